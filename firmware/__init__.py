@@ -1,0 +1,1 @@
+"""Control, records and files. Internal."""

@@ -1,0 +1,126 @@
+"""What the service process and the control process say to each other."""
+
+from typing import Any, Literal, Protocol
+
+from msgspec import Struct
+
+from methods.program import Program
+
+State = Literal[
+    "idle", "cool", "equilibrate", "ready", "inject", "acquire", "final_hold", "autotune", "selftest", "fault"
+]
+
+
+class Fault(Struct, frozen=True):
+    """The first cause of a latched fault, and what the operator should do."""
+
+    id: str
+    message: str
+    remedy: str
+
+
+class Task(Struct, frozen=True, kw_only=True):
+    """The latest self-test or autotune."""
+
+    kind: Literal["selftest", "autotune"]
+    done: bool
+    passed: bool = False
+    findings: list[tuple[str, bool, str]] = []
+    """Part, passed, detail."""
+
+
+class Simulator(Struct, frozen=True, kw_only=True):
+    speed: float
+    faults: list[str]
+    active_faults: list[str]
+    vials: dict[str, list[str]]
+
+
+class Status(Struct, frozen=True, kw_only=True):
+    state: State
+    rig: str
+    mode: Literal["listen", "control"]
+    simulator: Simulator | None = None
+    has_injector: bool = False
+    has_start_input: bool = False
+    relays: list[str] = []
+    max_oven_c: float | None = None
+    run_id: str | None = None
+    """The run in hand, from `StartRun` until its journal is closed or it is given up."""
+    waiting_for_injection: bool = False
+    elapsed_s: float | None = None
+    """Since the injection."""
+    remaining_s: float | None = None
+    """Until the end of the run, as far as it can be told."""
+    signal_mv: float | None = None
+    oven_c: float | None = None
+    setpoint_c: float | None = None
+    heater_duty: float = 0.0
+    fault: Fault | None = None
+    task: Task | None = None
+
+
+class _Command(Struct, frozen=True, tag=True):
+    pass
+
+
+class StartRun(_Command, frozen=True, kw_only=True):
+    """Cool, equilibrate, inject and record one run. Accepted only when idle.
+
+    The journal is created at the injection, so a run that is given up before then leaves no file.
+    """
+
+    run_id: str
+    journal_path: str
+    program: Program
+    manual: bool = False
+    """Wait for `Inject` or the start contact, and do not pulse the injector."""
+    method: str
+    """The standard's key."""
+    role: str
+    fields: dict[str, Any] = {}
+    vial: str = ""
+    context: dict[str, Any] = {}
+    """Kept in the journal's header as it is, so that a run can be recovered without the database."""
+
+
+class Inject(_Command, frozen=True):
+    """The operator has injected by hand."""
+
+
+class Stop(_Command, frozen=True):
+    """Heater off; keep what was recorded. Always accepted."""
+
+
+class ClearFault(_Command, frozen=True):
+    pass
+
+
+class SelfTest(_Command, frozen=True):
+    pulse_relays: bool = False
+
+
+class Autotune(_Command, frozen=True):
+    pass
+
+
+class SetSimulatorFault(_Command, frozen=True):
+    name: str
+    active: bool
+
+
+Command = StartRun | Inject | Stop | ClearFault | SelfTest | Autotune | SetSimulatorFault
+
+
+class ControlUnavailableError(Exception):
+    """The control process does not answer."""
+
+
+class Link(Protocol):
+    """The service's end of the conversation. Safe to use from several threads."""
+
+    def status(self) -> Status:
+        """The present status, which reflects every command already sent. Raises `ControlUnavailableError`."""
+
+    def send(self, command: Command) -> None:
+        """Returns once the command has taken effect. Raises `InputError` where it is refused."""

@@ -1,0 +1,1 @@
+"""Traces, batch files and reports, in and out."""

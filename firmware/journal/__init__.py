@@ -1,0 +1,1 @@
+"""The raw record of one run: an append-only file of checksummed blocks."""

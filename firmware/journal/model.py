@@ -1,0 +1,30 @@
+"""What a run journal holds besides its slices. Stored as JSON: add fields with defaults, never rename one."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from methods.program import Program
+
+
+class Header(Struct, frozen=True, kw_only=True):
+    run_id: str
+    started_at: str
+    """The wall clock at the injection, ISO 8601 in UTC. For the record only."""
+    start_s: float
+    """The middle of the first slice."""
+    step_s: float
+    unit: str
+    software: str
+    rig: str = ""
+    simulated: bool = False
+    program: Program | None = None
+    context: dict[str, Any] = {}
+
+
+class Ending(Struct, frozen=True, kw_only=True):
+    outcome: Literal["complete", "stopped", "fault", "shutdown"]
+    reason: str = ""
+    oven_error_c: float | None = None
+    """The oven's worst departure from its program, the first 30 s of each ramp aside; None where it only listened."""
+    oven_error_at_s: float | None = None

@@ -1,0 +1,1 @@
+"""What the service process keeps: batches, runs, results, accounts and the audit trail."""

@@ -1,0 +1,1 @@
+"""Hardware interfaces and their Raspberry Pi drivers. Internal."""

@@ -1,0 +1,130 @@
+"""The seam between the control code and a chromatograph, real or simulated. All times are on the rig's clock."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple, Protocol
+
+
+class Clock(Protocol):
+    def now_s(self) -> float:
+        """Monotonic seconds."""
+
+    def sleep_until(self, time_s: float) -> None: ...
+
+
+class Reading(NamedTuple):
+    time_s: float
+    """The middle of the conversion."""
+    signal_mv: float
+    """At the chromatograph's output, with any divider or preamplifier taken out."""
+    clipped: bool = False
+    stale: bool = False
+
+
+class Converter(Protocol):
+    @property
+    def poll_s(self) -> float:
+        """How often `read` must be called so that no conversion is lost."""
+
+    @property
+    def max_gap_s(self) -> float:
+        """Readings further apart than this mean that some are missing."""
+
+    def read(self) -> Sequence[Reading]:
+        """The conversions since the last call, oldest first, without waiting. Raises `HardwareError`."""
+
+
+class Thermometer(Protocol):
+    def read_c(self) -> float:
+        """The oven's temperature, without waiting. Raises `SensorError`, and never gives a stand-in number."""
+
+
+class Output(Protocol):
+    def set(self, on: bool) -> None:
+        """Polarity is the driver's business. Off is the safe state."""
+
+
+class Input(Protocol):
+    def active(self) -> bool: ...
+
+    def take_edge_s(self) -> float | None:
+        """When the input first became active since the last call, however short the pulse."""
+
+
+class Vial(NamedTuple):
+    """What is about to be injected. Only a simulator acts on it."""
+
+    method: str
+    role: str
+    fields: Mapping[str, Any]
+    choice: str = ""
+    """A vial that the operator picked from `Training.vials`; empty for the usual one."""
+
+
+class Training(Protocol):
+    """What only a simulated chromatograph can do."""
+
+    @property
+    def faults(self) -> Sequence[str]: ...
+
+    @property
+    def active_faults(self) -> Sequence[str]: ...
+
+    @property
+    def vials(self) -> Mapping[str, Sequence[str]]:
+        """The vials to choose from, for each method."""
+
+    def set_fault(self, name: str, active: bool) -> None: ...
+
+    def load(self, vial: Vial) -> None:
+        """Put a vial in the injector, with the column that suits its method."""
+
+    def inject_by_hand(self) -> None: ...
+
+
+class Beat(Protocol):
+    def beat(self) -> None:
+        """Keep the contactor closed a little longer. Hardware opens it about a second after the last beat."""
+
+    def drop(self) -> None: ...
+
+
+@dataclass(frozen=True, kw_only=True)
+class Oven:
+    thermometer: Thermometer
+    heater: Output
+    contactor: Beat
+    flap: Output | None = None
+    door_open: Input | None = None
+    max_c: float = 420.0
+    relay_window_s: float = 1.0
+    relay_min_switch_s: float = 0.02
+    """The shortest time that the heater's relay may stay on or off."""
+
+
+class Finding(NamedTuple):
+    """One line of a self-test."""
+
+    part: str
+    passed: bool
+    detail: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rig:
+    """One chromatograph's parts. With no `oven` the appliance only listens."""
+
+    name: str
+    clock: Clock
+    converter: Converter
+    oven: Oven | None = None
+    injector: Output | None = None
+    relays: Mapping[str, Output] = field(default_factory=dict)
+    start: Input | None = None
+    ready: Input | None = None
+    stop: Input | None = None
+    ready_timeout_s: float = 1800.0
+    training: Training | None = None
+    """Present exactly when the rig is simulated."""
+    close: Callable[[], None]
+    """Put every output in its safe state and let go of the hardware."""

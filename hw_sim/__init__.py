@@ -1,0 +1,1 @@
+"""A simulated chromatograph and register-level chip emulators. Internal."""

@@ -1,0 +1,94 @@
+"""What goes into the integrator and what comes out. Events and edits are stored with results."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from methods.text import say
+
+EventKind = Literal[
+    "integration_off",
+    "integration_on",
+    "threshold",
+    "width",
+    "min_area",
+    "min_height",
+    "force_baseline",
+    "horizontal_on",
+    "horizontal_off",
+    "valley",
+    "drop",
+    "skim_on",
+    "skim_off",
+    "negative_on",
+    "negative_off",
+]
+
+
+class Event(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A change of the integrator's behaviour from `time_min` on."""
+
+    time_min: Annotated[float, Meta(title=say("Time, min"))]
+    kind: Annotated[EventKind, Meta(title=say("Event"))]
+    value: Annotated[float | None, Meta(title=say("Value"))] = None
+
+
+class _Edit(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True, tag_field="action"):
+    """A manual edit. It finds its peak by time, so it replays after the peak list has changed."""
+
+
+class AddPeak(_Edit, frozen=True, tag="add"):
+    start_min: float
+    end_min: float
+
+
+class DeletePeak(_Edit, frozen=True, tag="delete"):
+    rt_min: float
+
+
+class SplitPeak(_Edit, frozen=True, tag="split"):
+    at_min: float
+
+
+class MoveLimit(_Edit, frozen=True, tag="limit"):
+    rt_min: float
+    side: Literal["start", "end"]
+    to_min: float
+
+
+class MoveBaseline(_Edit, frozen=True, tag="baseline"):
+    """The baseline's level, in the signal's unit, at the peak's two limits."""
+
+    rt_min: float
+    start_level: float
+    end_level: float
+
+
+Edit = AddPeak | DeletePeak | SplitPeak | MoveLimit | MoveBaseline
+
+
+class Peak(Struct, frozen=True, kw_only=True):
+    """A shape figure is None where the peak does not fall far enough within its limits to measure it."""
+
+    rt_min: float
+    area: float
+    """Signal × seconds."""
+    height: float
+    start_min: float
+    end_min: float
+    baseline_start: float
+    baseline_end: float
+    code: str
+    """How the peak starts and ends: B baseline, V valley, T skimmed, M manual."""
+    width_half_min: float | None = None
+    skewness: float | None = None
+    """The leading half-width over the trailing one, at a tenth of the height."""
+    tailing: float | None = None
+    """USP tailing factor, at a twentieth of the height."""
+    plates: float | None = None
+    resolution: float | None = None
+    """From the peak before."""
+    signal_to_noise: float | None = None
+    saturated: bool = False
+    name: str = ""
+    """Given by a method; the integrator leaves it empty."""

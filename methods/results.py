@@ -1,0 +1,147 @@
+"""What a method gives back. Pages and reports draw these without knowing the standard.
+
+They are stored as JSON: add fields with defaults, and never rename or remove one.
+"""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from methods.integrator.model import Peak
+
+
+class Check(Struct, frozen=True, kw_only=True):
+    """A measured figure against its limit."""
+
+    id: str
+    passed: bool
+    value: float | None
+    limit: str
+    """Signs and numbers only, such as ">= 1", so that it needs no translation."""
+    message: str
+    """A sentence that stands alone: what was measured and, after a failure, what to do."""
+    clause: str = ""
+    sample: str | None = None
+    """The one sample that this bears on; None where it bears on the whole batch."""
+
+
+class Quantity(Struct, frozen=True, kw_only=True):
+    """One reported figure of a sample."""
+
+    key: str
+    label: str
+    unit: str
+    value: float
+    """Unrounded, and the mean of the replicates."""
+    reported: str
+    """Rounded as the standard says."""
+    repeatability: float | None = None
+    reproducibility: float | None = None
+    remark: str = ""
+    """Such as that the value is below the method's range."""
+    headline: bool = False
+    """Shown in lists and in large type."""
+    expected: float | None = None
+    """The accepted value of a check or reference sample: it puts the result on a control chart."""
+    specification: str = ""
+    in_specification: bool | None = None
+
+
+class Table(Struct, frozen=True):
+    title: str
+    columns: list[str]
+    rows: list[list[str]]
+
+
+class Series(Struct, frozen=True):
+    label: str
+    x: list[float]
+    y: list[float]
+    style: Literal["line", "points", "dashed"] = "line"
+
+
+class Plot(Struct, frozen=True):
+    title: str
+    x_label: str
+    y_label: str
+    series: list[Series]
+
+
+class Span(Struct, frozen=True):
+    """A stretch of a chromatogram, to be shaded under the curve (`cut`, `counted`) or greyed (`excluded`)."""
+
+    start_min: float
+    end_min: float
+    label: str
+    kind: Literal["cut", "counted", "excluded"]
+
+
+class RunView(Struct, frozen=True, kw_only=True):
+    """What the method saw in one run, to be drawn over its chromatogram."""
+
+    run: int
+    """An index into the batch's runs."""
+    peaks: list[Peak] = []
+    spans: list[Span] = []
+    blank: int | None = None
+    """The run that was subtracted from this one."""
+    blank_offset: float = 0.0
+    """The corrected signal is this run, less the blank, less this."""
+
+
+class SampleResult(Struct, frozen=True, kw_only=True):
+    """The runs that share a name. With no quantities, a failed check says why."""
+
+    name: str
+    role: str
+    runs: list[int]
+    quantities: list[Quantity]
+    notes: list[str] = []
+    tables: list[Table] = []
+    plots: list[Plot] = []
+
+    @property
+    def values(self) -> dict[str, float]:
+        return {quantity.key: quantity.value for quantity in self.quantities}
+
+    @property
+    def reported(self) -> dict[str, str]:
+        return {quantity.key: quantity.reported for quantity in self.quantities}
+
+
+class Calibration(Struct, frozen=True, kw_only=True):
+    """A calibration with its raw points, which a later batch may use."""
+
+    runs: list[str]
+    """The labels of the runs that it was made from."""
+    data: dict[str, Any]
+    """The raw points, in the standard's own JSON shape, with a `version`."""
+    checks: list[Check] = []
+    tables: list[Table] = []
+    plots: list[Plot] = []
+
+
+class BatchResult(Struct, frozen=True, kw_only=True):
+    method: str
+    samples: list[SampleResult]
+    checks: list[Check]
+    """Every check: the batch's, each sample's and the calibration's."""
+    notes: list[str]
+    """Notes on the whole batch."""
+    views: list[RunView] = []
+    conditions: list[str] = []
+    """The choices that the calculation made, one sentence each, for the report."""
+    departures: list[str] = []
+    """Where the settings or the program depart from the standard."""
+    calibration: Calibration | None = None
+    """The calibration that the samples were read on: made here, or the stored one."""
+    calibration_source: Literal["batch", "stored", "typed", "none"] = "none"
+    calibration_refuted: bool = False
+    """A check or reference failed, so later batches must not use this calibration."""
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    def checks_of(self, sample: SampleResult) -> list[Check]:
+        return [check for check in self.checks if check.sample in (None, sample.name)]

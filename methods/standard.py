@@ -1,0 +1,118 @@
+"""What a standard is made of, and the batch that it is given.
+
+Settings and run fields are msgspec structs. Pages build their forms from the structs' JSON Schema, so each field
+carries a `title`, and a table keyed by compound lists its keys in `propertyNames`.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from msgspec import Meta, Struct
+
+from methods.integrator.model import Edit, Event
+from methods.program import Program
+from methods.results import BatchResult, Calibration, Check
+from methods.text import say
+from methods.trace import Trace
+
+
+class Limit(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
+    """A specification on one result."""
+
+    key: Annotated[str, Meta(title=say("Result"))]
+    min: Annotated[float | None, Meta(title=say("At least"))] = None
+    max: Annotated[float | None, Meta(title=say("At most"))] = None
+
+
+class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """The settings that every standard has."""
+
+    events: Annotated[tuple[Event, ...], Meta(max_length=200, title=say("Integration events"))] = ()
+    limits: Annotated[tuple[Limit, ...], Meta(max_length=200, title=say("Specification limits"))] = ()
+
+
+class RunFields(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """The fields that every role has."""
+
+    name: Annotated[str, Meta(max_length=200, title=say("Name"))] = ""
+    edits: Annotated[tuple[Edit, ...], Meta(max_length=500)] = ()
+    peak_names: dict[str, float] = {}
+    """Names that a person gave to peaks, as {compound: minutes}. They overrule the method's own matching."""
+
+
+@dataclass(frozen=True)
+class Run:
+    label: str
+    """What messages call this run: its file, or its number on the appliance."""
+    role: str
+    fields: Any
+    """An instance of the role's `fields`."""
+    trace: Trace | None
+    """None only for a run whose fields hold a typed peak table."""
+    checks: Sequence[Check] = ()
+    """Verdicts on the acquisition, such as whether the oven followed its program."""
+
+
+@dataclass(frozen=True)
+class StoredCalibration:
+    """A calibration from an earlier batch that has not lapsed."""
+
+    label: str
+    calibration: Calibration
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Runs in the order of their injection."""
+
+    method: str
+    settings: Any
+    """An instance of the standard's `settings`."""
+    runs: Sequence[Run]
+    stored: StoredCalibration | None = None
+    """Used where the batch has no calibration runs of its own."""
+    program: Program | None = None
+    """What the instrument ran; None for files from elsewhere."""
+
+
+class PlannedRun(Struct, frozen=True):
+    """A line of a batch before it is run. Masses are left for the technician to enter."""
+
+    role: str
+    fields: dict[str, Any] = {}
+
+
+class Method(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A standard with a laboratory's program and settings. A preset file holds one."""
+
+    name: Annotated[str, Meta(min_length=1, max_length=200, title=say("Name"))]
+    standard: str
+    program: Program
+    settings: dict[str, Any] = {}
+
+
+@dataclass(frozen=True)
+class Role:
+    label: str
+    fields: type[RunFields]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Standard:
+    key: str
+    """Its name in batch files, and of its preset in `methods/presets`."""
+    title: str
+    designations: Mapping[str, str]
+    """Its number with each issuing body, such as {"ASTM": "ASTM D6417"}; the first is the default."""
+    settings: type[Settings]
+    roles: Mapping[str, Role]
+    analyze: Callable[[Batch], BatchResult]
+    sequence: Callable[[Any, Sequence[PlannedRun], bool], list[PlannedRun]]
+    """From the settings, the samples and whether a stored calibration stands: the runs the standard calls for."""
+    precision: Callable[[str, float], tuple[float, float] | None]
+    """Repeatability and reproducibility of a result, by its key and level; None where the standard gives none."""
+    result_labels: Callable[[Any], dict[str, str]]
+    """From the settings: the keys that a sample's results can have, with their labels."""
+    calibration_days: int | None = None
+    """How long later batches may use a calibration: 0 never, None until it is refuted or the column is changed."""

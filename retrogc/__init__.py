@@ -1,0 +1,1 @@
+"""RetroGC: a data system for old gas chromatographs."""

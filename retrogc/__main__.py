@@ -1,0 +1,3 @@
+from retrogc.cli import main
+
+main()

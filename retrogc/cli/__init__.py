@@ -1,0 +1,57 @@
+"""The `retrogc` command. Each module here is one subcommand, named `command` and imported only when it is used."""
+
+import importlib
+import os
+import sys
+from pathlib import Path
+from typing import NoReturn
+
+import click
+
+from firmware.version import VERSION
+from hal.errors import HardwareError
+from methods.errors import InputError
+
+EXIT_CHECK_FAILED = 1
+EXIT_REFUSED = 2
+
+
+class _Commands(click.Group):
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return sorted(path.stem.replace("_", "-") for path in Path(__file__).parent.glob("[!_]*.py"))
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
+        if cmd_name not in self.list_commands(ctx):
+            return None
+        command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
+        return command
+
+    def invoke(self, ctx: click.Context) -> object:
+        try:
+            return super().invoke(ctx)
+        except (InputError, HardwareError) as error:
+            _refuse(str(error))
+        except BrokenPipeError:
+            raise
+        except OSError as error:
+            _refuse(f"{error.filename}: {error.strerror}" if error.filename else str(error))
+
+
+def _refuse(message: str) -> NoReturn:
+    click.echo(f"retrogc: {message}", err=True)
+    sys.exit(EXIT_REFUSED)
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(VERSION, prog_name="retrogc")
+def cli() -> None:
+    """A data system for old gas chromatographs.
+
+    Exit status: 0 done, and every check passed; 1 results given, but a check failed; 2 input refused.
+    """
+
+
+def main() -> None:
+    # Our matrices are tiny; a pool of BLAS threads would only cost start-up time and memory.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    cli(prog_name="retrogc")

@@ -1,0 +1,141 @@
+"""A batch becomes a result: the standard's own calculation, then what every standard shares."""
+
+import math
+from typing import Any
+
+import msgspec
+import numpy as np
+from msgspec.structs import replace
+
+from methods import registry
+from methods.errors import InputError
+from methods.marks import Mark
+from methods.replicates import Group, no_result
+from methods.results import BatchResult, Check, SampleResult
+from methods.specification import apply_limits
+from methods.standard import Batch, Run
+from methods.text import say
+
+
+def analyze(batch: Batch) -> BatchResult:
+    """Raises IncompleteError while the batch lacks a run that it needs, and InputError for what no run can mend.
+
+    A sample that cannot be computed has no quantities and a failed check; the others keep their results.
+    """
+    standard = registry.standard(batch.method)
+    for run in batch.runs:
+        _require_signal(run)
+    # An overflow or a division by zero is caught by its outcome, below.
+    with np.errstate(all="ignore"):
+        result = _without_non_finite(standard.analyze(batch))
+    result = _with_acquisition(batch, result)
+    result = _with_manual_changes(batch, result)
+    return _with_limits(batch, result)
+
+
+def _require_signal(run: Run) -> None:
+    if run.trace is None:
+        return
+    if run.trace.signal.size == 0:
+        raise InputError(say("{run} holds no signal.", run=run.label))
+    if not np.isfinite(run.trace.signal).all():
+        raise InputError(say("The signal of {run} holds values that are not numbers.", run=run.label))
+
+
+def _with_acquisition(batch: Batch, result: BatchResult) -> BatchResult:
+    """A fault in a sample's run bears on that sample; one in a blank or a calibration run bears on them all."""
+    owners = {index: sample.name for sample in result.samples for index in sample.runs}
+    checks = [
+        replace(check, sample=owners.get(index))
+        for index, run in enumerate(batch.runs)
+        for check in (*run.checks, *_lost_slices(run))
+    ]
+    calibration = result.calibration
+    if calibration is not None and result.calibration_source == "batch":
+        # Later batches that use this calibration must hear of its faults too.
+        faults = [
+            check
+            for run in batch.runs
+            if run.label in calibration.runs
+            for check in (*run.checks, *_lost_slices(run))
+            if not check.passed
+        ]
+        calibration = replace(calibration, checks=[*calibration.checks, *faults])
+    return replace(result, checks=[*result.checks, *checks], calibration=calibration)
+
+
+def _lost_slices(run: Run) -> list[Check]:
+    if run.trace is None or run.trace.marks is None:
+        return []
+    lost = np.flatnonzero(run.trace.marks & np.uint8(Mark.MISSING | Mark.STALE))
+    if lost.size == 0:
+        return []
+    message = say(
+        "{run} has slices that were not measured: {count}, between {start:.2f} and {end:.2f} min. "
+        "Check the converter and its wiring, and repeat the run.",
+        run=run.label,
+        count=lost.size,
+        start=run.trace.time_min[lost[0]],
+        end=run.trace.time_min[lost[-1]],
+    )
+    return [Check(id="acquisition", passed=False, value=float(lost.size), limit="= 0", message=message)]
+
+
+def _with_manual_changes(batch: Batch, result: BatchResult) -> BatchResult:
+    changes = {index: said for index, run in enumerate(batch.runs) if (said := _manual_changes(run))}
+    samples = [
+        replace(sample, notes=[*sample.notes, *(said for index in sample.runs for said in changes.get(index, ()))])
+        for sample in result.samples
+    ]
+    owned = {index for sample in samples for index in sample.runs}
+    return replace(
+        result,
+        samples=samples,
+        notes=[*result.notes, *(said for index in changes if index not in owned for said in changes[index])],
+        departures=[*result.departures, *(said for each in changes.values() for said in each)],
+    )
+
+
+def _manual_changes(run: Run) -> list[str]:
+    changes = []
+    if run.fields.edits:
+        changes.append(say("The integration of {run} was edited by hand.", run=run.label))
+    if run.fields.peak_names:
+        names = ", ".join(run.fields.peak_names)
+        changes.append(say("In {run}, these peaks were named by hand: {names}.", run=run.label, names=names))
+    return changes
+
+
+def _with_limits(batch: Batch, result: BatchResult) -> BatchResult:
+    """A product's specification says nothing about check standards and references."""
+    judged = [
+        apply_limits(sample, batch.settings.limits) if sample.role == "sample" else (sample, [])
+        for sample in result.samples
+    ]
+    checks = [check for _, own in judged for check in own]
+    return replace(result, samples=[sample for sample, _ in judged], checks=[*result.checks, *checks])
+
+
+def _without_non_finite(result: BatchResult) -> BatchResult:
+    """JSON has no NaN or infinity, and a report must not print one."""
+    samples: list[SampleResult] = []
+    checks = [check if _finite(check) else replace(check, passed=False, value=None) for check in result.checks]
+    for sample in result.samples:
+        if not _finite(sample):
+            reason = say("The result of {name} is not a finite number. Check its runs and amounts.", name=sample.name)
+            sample, check = no_result(Group(sample.name, sample.role, sample.runs), reason)
+            checks.append(check)
+        samples.append(sample)
+    if not _finite(result.calibration):
+        raise InputError(say("The calibration holds a figure that is not a finite number. Check its runs and amounts."))
+    return replace(result, samples=samples, checks=checks, views=[view for view in result.views if _finite(view)])
+
+
+def _finite(value: Any) -> bool:
+    if isinstance(value, float):
+        return math.isfinite(value)
+    if isinstance(value, msgspec.Struct):
+        value = msgspec.structs.astuple(value)
+    elif isinstance(value, dict):
+        value = list(value.values())
+    return all(map(_finite, value)) if isinstance(value, list | tuple) else True

@@ -1,0 +1,1 @@
+"""One TOML file for each standard, named by its key."""

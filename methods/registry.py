@@ -1,0 +1,68 @@
+"""The standards that are installed, their presets, and their settings read from plain data."""
+
+import pkgutil
+import tomllib
+from collections.abc import Mapping
+from functools import cache
+from importlib import import_module, resources
+from typing import Any
+
+import methods.standards
+from methods.conversion import convert, unknown
+from methods.errors import InputError
+from methods.standard import Method, Standard
+from methods.text import say
+
+__all__ = ["convert", "parse_fields", "parse_method", "parse_settings", "preset", "standard", "standards"]
+
+
+@cache
+def standards() -> dict[str, Standard]:
+    """Every standard by its key: the `STANDARDS` of each module and package in `methods.standards`."""
+    found: dict[str, Standard] = {}
+    for module in pkgutil.iter_modules(methods.standards.__path__, "methods.standards."):
+        for each in getattr(import_module(module.name), "STANDARDS", ()):
+            if found.setdefault(each.key, each) is not each:
+                raise RuntimeError(f"{module.name} defines the standard {each.key!r} a second time")
+    return found
+
+
+def standard(key: str) -> Standard:
+    if key not in standards():
+        raise InputError(say("“{name}” is not a known method. {hint}", name=key[:60], hint=unknown(key, standards())))
+    return standards()[key]
+
+
+def preset(key: str) -> Method:
+    """The program and settings that the standard recommends."""
+    text = resources.files("methods.presets").joinpath(f"{standard(key).key}.toml").read_text(encoding="utf-8")
+    return parse_method(tomllib.loads(text))
+
+
+def parse_method(data: Mapping[str, Any]) -> Method:
+    """A method whose program and settings have both been checked."""
+    method = convert(data, Method)
+    parse_settings(standard(method.standard), method.settings)
+    return method
+
+
+def parse_settings(standard: Standard, data: Mapping[str, Any]) -> Any:
+    """An instance of `standard.settings`."""
+    settings = convert(data, standard.settings)
+    for limit in settings.limits:
+        if limit.key not in (keys := standard.result_labels(settings)):
+            hint = unknown(limit.key, keys)
+            raise InputError(say("A limit is set on “{key}”, which is not a result. {hint}", key=limit.key, hint=hint))
+        if limit.min is None and limit.max is None:
+            raise InputError(say("The limit on “{key}” needs a lowest or a highest value.", key=limit.key))
+        if limit.min is not None and limit.max is not None and limit.min > limit.max:
+            raise InputError(say("The limit on “{key}” has its lowest value above its highest.", key=limit.key))
+    return settings
+
+
+def parse_fields(standard: Standard, role: str, data: Mapping[str, Any]) -> Any:
+    """An instance of the role's `fields`."""
+    if role not in standard.roles:
+        hint = unknown(role, standard.roles)
+        raise InputError(say("“{role}” is not a role in this method. {hint}", role=role[:60], hint=hint))
+    return convert(data, standard.roles[role].fields)

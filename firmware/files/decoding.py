@@ -1,0 +1,114 @@
+"""Bytes from disk, and text from bytes, however the file was saved."""
+
+import codecs
+import stat
+from pathlib import Path
+from typing import NamedTuple
+
+from methods.errors import InputError
+from methods.text import say
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_RUSSIAN = "оеаинтсрвлкмдпуяыьгзб"
+_PERSIAN = "ايردنهومتبسلکكشزفگع"
+# Each code page with the commonest letters of the language that it is used for.
+_CODE_PAGES = {"windows-1251": _RUSSIAN, "windows-1256": _PERSIAN, "cp866": _RUSSIAN, "koi8-r": _RUSSIAN}
+_ASCII = bytes(range(128))
+
+
+class Text(NamedTuple):
+    text: str
+    """With every line ending as a line feed."""
+    guessed_encoding: str = ""
+    """The code page that was taken, where the file does not say."""
+
+
+def read_bytes(path: Path, limit_bytes: int) -> bytes:
+    """The content of a file. Messages leave naming the file to the caller."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(say("This is a folder; name a file inside it."))
+        check_size(status.st_size, limit_bytes)
+        with path.open("rb") as file:
+            # A pipe or a device has no size to go by.
+            data = file.read(status.st_size if stat.S_ISREG(status.st_mode) else limit_bytes + 1)
+    except FileNotFoundError:
+        raise InputError(say("There is no such file.")) from None
+    except InputError:
+        raise
+    except (OSError, ValueError) as error:
+        raise InputError(say("The file cannot be read: {cause}.", cause=getattr(error, "strerror", error))) from None
+    check_size(len(data), limit_bytes)
+    return data
+
+
+def check_size(size_bytes: int, limit_bytes: int) -> None:
+    if size_bytes > limit_bytes:
+        raise InputError(say("The file is larger than the limit of {limit:g} MB.", limit=limit_bytes / 1e6))
+
+
+def decode(data: bytes, encoding: str | None = None) -> Text:
+    declared = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _wide(data)
+    guessed = ""
+    try:
+        text = data.decode(declared or "utf-8")
+    except LookupError:
+        raise InputError(say("There is no text encoding called “{name}”.", name=encoding)) from None
+    except ValueError:
+        if declared:
+            raise InputError(
+                say("The file is damaged or cut short: it is not valid {name} text.", name=declared)
+            ) from None
+        guessed = _code_page(data)
+        text = data.decode(guessed, errors="replace")
+    return Text(unify_lines(text), guessed)
+
+
+def unify_lines(text: str) -> str:
+    if "\r" in text:
+        # A second pass through a text-mode writer doubles the carriage return.
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    # DOS programs end a file with Ctrl-Z.
+    return text.lstrip("\ufeff").removesuffix("\n\x1a\n").rstrip("\x1a")
+
+
+def encoding_note(text: Text) -> list[str]:
+    if not text.guessed_encoding:
+        return []
+    return [
+        say(
+            "The text is not Unicode and was read as {encoding}. If names look wrong, save the file as UTF-8.",
+            encoding=text.guessed_encoding,
+        )
+    ]
+
+
+def _wide(data: bytes) -> str | None:
+    """UTF-16 with no byte-order mark: digits and separators leave a zero in every other byte."""
+    head = data[:4096]
+    even, odd = head[0::2].count(0), head[1::2].count(0)
+    if max(even, odd) < len(head) / 8 or min(even, odd) >= max(even, odd) / 20:
+        return None
+    return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _code_page(data: bytes) -> str:
+    head = data[:65536]
+    high = head.translate(None, _ASCII)
+    # Western text has an accent here and there; Cyrillic and Persian words are made of high bytes throughout.
+    in_words = sum(len(run) for run in head.translate(b" " * 128 + bytes(range(128, 256))).split() if len(run) > 2)
+    if in_words <= len(high) / 3:
+        return "windows-1252"
+    return max(_CODE_PAGES, key=lambda page: _likeness(high.decode(page, errors="replace"), _CODE_PAGES[page]))
+
+
+def _likeness(letters: str, commonest: str) -> float:
+    weights = {letter: 2 - rank / len(commonest) for rank, letter in enumerate(commonest)}
+    return sum(weights.get(letter, weights.get(letter.lower(), 0) / 2) for letter in letters)

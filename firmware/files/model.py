@@ -1,0 +1,41 @@
+"""What a trace reader is told, and what it gives back."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+from methods.text import say
+from methods.trace import Trace
+
+MAX_FILE_BYTES = 64_000_000
+MAX_POINTS = 1_000_000
+"""A 4-hour run at 50 Hz has 720,000."""
+
+TimeUnit = Literal["min", "s", "ms"]
+SECONDS_PER: dict[str, float] = {"min": 60.0, "s": 1.0, "ms": 0.001}
+
+
+class ReadOptions(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):
+    """Answers to what a file may leave open. A column or a channel is given by its name or its number, from 1."""
+
+    time_unit: Annotated[TimeUnit | None, Meta(title=say("Time unit"))] = None
+    time_column: Annotated[int | str | None, Meta(title=say("Time column"))] = None
+    signal_column: Annotated[int | str | None, Meta(title=say("Signal column"))] = None
+    channel: Annotated[int | str | None, Meta(title=say("Channel or sheet"))] = None
+    decimal: Annotated[Literal["point", "comma"] | None, Meta(title=say("Decimal sign"))] = None
+    encoding: Annotated[str | None, Meta(title=say("Text encoding"))] = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class TraceFile:
+    """A trace with what its file says about it."""
+
+    trace: Trace
+    format: str
+    notes: list[str] = field(default_factory=list)
+    """What the reader had to guess, one sentence each. Show them to whoever brought the file."""
+    sample_name: str = ""
+    operator: str = ""
+    injected: datetime | None = None

@@ -1,0 +1,38 @@
+"""Say where a refusal comes from."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from methods.errors import InputError
+from methods.text import say
+
+
+def located(place: str, sentence: str) -> str:
+    return say("{place}: {sentence}", place=place, sentence=sentence)
+
+
+@contextmanager
+def naming(place: str) -> Iterator[None]:
+    """Put the name of a file, or of a part of one, before any refusal raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(located(place, str(error))) from None
+
+
+def at_line(number: int, sentence: str) -> InputError:
+    return InputError(say("Line {number}: {sentence}", number=number, sentence=sentence))
+
+
+def shown(text: str) -> str:
+    """A piece of a user's file, made fit to quote in a message."""
+    text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text.strip()[:41])
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def unknown_key(key: str, known: list[str]) -> InputError:
+    from difflib import get_close_matches
+
+    if close := get_close_matches(key.lower(), known, n=1):
+        return InputError(say("“{key}” is not a known key. Did you mean “{close}”?", key=shown(key), close=close[0]))
+    return InputError(say("“{key}” is not a known key. The keys are: {keys}.", key=shown(key), keys=", ".join(known)))

@@ -1,0 +1,1 @@
+"""PDF reports and result tables, drawn from the generic result types alone."""

@@ -1,0 +1,76 @@
+"""What a report is made from. The store fills it for the appliance, and a batch file for the command line."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+
+from firmware.version import VERSION
+from methods.integrator.model import Event
+from methods.program import Program
+from methods.results import Calibration, Check, RunView, SampleResult
+from methods.standard import RunFields
+from methods.trace import Trace
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportRun:
+    label: str
+    load: Callable[[], Trace | None]
+    """Called while the chromatogram is drawn, so that a long report holds one trace at a time."""
+    fields: RunFields
+    """The role's struct: masses, edits and peak names are printed from it."""
+    view: RunView | None = None
+    load_blank: Callable[[], Trace | None] | None = None
+    """The run that `view.blank` names."""
+    injected: datetime | None = None
+    """Printed in the zone that it carries."""
+    clock_synchronised: bool | None = None
+    """None where it is not known, as for a file from elsewhere."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approval:
+    by: str
+    at: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReportSample:
+    result: SampleResult
+    runs: Sequence[ReportRun]
+    checks: Sequence[Check]
+    """Those that bear on this sample: its own and its batch's."""
+    designation: str
+    """Such as "ASTM D6417"."""
+    standard_title: str
+    notes: Sequence[str] = ()
+    """The batch's; the sample's own are in `result`."""
+    conditions: Sequence[str] = ()
+    departures: Sequence[str] = ()
+    calibration: Calibration | None = None
+    calibration_label: str = ""
+    """Where a stored calibration comes from; empty for the batch's own."""
+    program: Program | None = None
+    events: Sequence[Event] = ()
+    """The integration events in the settings."""
+    method_name: str = ""
+    method_version: int | None = None
+    batch: str = ""
+    operator: str = ""
+    revision: int | None = None
+    reason: str = ""
+    """Why this revision was made."""
+    approval: Approval | None = None
+    software: str = VERSION
+    """The version that computed the result."""
+    simulated: bool = False
+
+
+@dataclass(frozen=True, kw_only=True)
+class Report:
+    samples: Sequence[ReportSample]
+    issued: datetime
+    laboratory: str = ""
+    address: str = ""
+    instrument: str = ""
+    language: str = "en"

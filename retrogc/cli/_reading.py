@@ -1,0 +1,23 @@
+"""The options of every command that reads a trace. Their names are the fields of `ReadOptions`."""
+
+from collections.abc import Callable
+from typing import TypeVar
+
+import click
+
+_F = TypeVar("_F", bound=Callable[..., object])
+
+_OPTIONS = (
+    click.option("--time-unit", type=click.Choice(["min", "s", "ms"]), help="The unit of the file's times."),
+    click.option("--time-column", metavar="NAME|N", help="The column of times, by heading or number."),
+    click.option("--signal-column", metavar="NAME|N", help="The column of the signal, by heading or number."),
+    click.option("--channel", metavar="NAME|N", help="The channel of a file that has several, or a workbook's sheet."),
+    click.option("--decimal", type=click.Choice(["point", "comma"]), help="The decimal sign of a text file."),
+    click.option("--encoding", metavar="NAME", help="The encoding of a text file, such as windows-1251."),
+)
+
+
+def reading_options(command: _F) -> _F:
+    for option in reversed(_OPTIONS):
+        command = option(command)
+    return command

@@ -1,0 +1,64 @@
+"""A converter described by its figures: it adds noise, quantises, clips and runs off its nominal rate.
+
+It is for fast runs. `hw_sim.chips` has the register-level emulators on which the real drivers run.
+"""
+
+from dataclasses import dataclass
+from random import Random
+from typing import NamedTuple
+
+from hal.errors import HardwareError
+from hal.interfaces import Reading
+from hw_sim.gc import SimulatedGC
+
+_BUFFER_S = 30.0
+_RANGE_HEADROOM = 0.9
+
+
+class Range(NamedTuple):
+    full_scale_mv: float
+    step_mv: float
+    noise_mv: float
+    gain_error: float = 0.0
+
+
+@dataclass(frozen=True, kw_only=True)
+class ConverterModel:
+    rate_hz: float = 20.0
+    clock_error: float = 0.03
+    ranges: tuple[Range, ...] = (Range(1250.0, 2500.0 / 2**24, 0.001),)
+    """From the most sensitive up. Each reading is taken on the first that holds it."""
+
+
+class SimulatedConverter:
+    """Keeps its conversions until they are read, so that it need not be polled at their rate."""
+
+    poll_s = 0.25
+
+    def __init__(self, gc: SimulatedGC, model: ConverterModel) -> None:
+        self._gc = gc
+        self._ranges = model.ranges
+        self._period_s = 1 / (model.rate_hz * (1 + model.clock_error))
+        self.max_gap_s = 2.5 * self._period_s
+        self._gauss = Random(f"converter {gc.seed}").gauss
+        self._origin_s = gc.clock.now_s()
+        self._done = 0
+
+    def read(self) -> list[Reading]:
+        period_s, origin_s = self._period_s, self._origin_s
+        done = int((self._gc.clock.now_s() - origin_s) / period_s)
+        first, self._done = max(self._done, done - int(_BUFFER_S / period_s)), done
+        if not self._gc.converter_present:
+            raise HardwareError("The converter does not answer. Check its power and its cable.")
+        return [self._convert(origin_s + (number + 0.5) * period_s) for number in range(first, done)]
+
+    def _convert(self, time_s: float) -> Reading:
+        signal_mv = self._gc.signal_mv(time_s, self._period_s)
+        for chosen in self._ranges:
+            if abs(signal_mv) < _RANGE_HEADROOM * chosen.full_scale_mv:
+                break
+        full_scale_mv, step_mv, noise_mv, gain_error = chosen
+        signal_mv = round(self._gauss(signal_mv * (1 + gain_error), noise_mv) / step_mv) * step_mv
+        if -full_scale_mv < signal_mv < full_scale_mv:
+            return Reading(time_s, signal_mv)
+        return Reading(time_s, full_scale_mv if signal_mv > 0 else -full_scale_mv, clipped=True)

@@ -33,7 +33,7 @@ class ConverterModel:
 class SimulatedConverter:
     """Keeps its conversions until they are read, so that it need not be polled at their rate."""
 
-    poll_s = 0.25
+    poll_s = 0.2
 
     def __init__(self, gc: SimulatedGC, model: ConverterModel) -> None:
         self._gc = gc

@@ -72,7 +72,7 @@ FREE_ACIDS = Series(
         plates=1600,
         injection_sigma_s=1.0,
         reference=one_ramp(100, 0, 6, 200, 60),
-        usual_program=one_ramp(100, 0, 6, 200, 12),
+        usual_program=one_ramp(100, 0, 6, 200, 10),
         bleed_mv=2.5,
         bleed_at_c=200,
     ),

@@ -20,7 +20,7 @@ class Filling:
 
 @dataclass(frozen=True, kw_only=True)
 class Order:
-    """A line of a batch. What is missing from it or makes no sense is replaced by the usual: judging it is not our job."""
+    """A line of a batch. What is missing from it or makes no sense is replaced by the usual."""
 
     role: str
     fields: Mapping[str, Any]

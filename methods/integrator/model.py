@@ -16,6 +16,8 @@ EventKind = Literal[
     "force_baseline",
     "horizontal_on",
     "horizontal_off",
+    "straight_on",
+    "straight_off",
     "valley",
     "drop",
     "skim_on",
@@ -92,3 +94,11 @@ class Peak(Struct, frozen=True, kw_only=True):
     saturated: bool = False
     name: str = ""
     """Given by a method; the integrator leaves it empty."""
+    baseline_sag: float = 0.0
+    """How far the middle of a curved baseline, such as a skim, lies below the straight line between its ends."""
+
+    def baseline_at(self, time_min: float) -> float:
+        """The level of the baseline at a time between the peak's limits."""
+        part = (time_min - self.start_min) / (self.end_min - self.start_min)
+        straight = self.baseline_start + part * (self.baseline_end - self.baseline_start)
+        return straight - 4.0 * self.baseline_sag * part * (1.0 - part)

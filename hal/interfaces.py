@@ -59,6 +59,8 @@ class Vial(NamedTuple):
     fields: Mapping[str, Any]
     choice: str = ""
     """A vial that the operator picked from `Training.vials`; empty for the usual one."""
+    settings: Mapping[str, Any] = {}
+    """The method's settings."""
 
 
 class Training(Protocol):

@@ -36,6 +36,27 @@ class Simulator(Struct, frozen=True, kw_only=True):
     vials: dict[str, list[str]]
 
 
+class LastRun(Struct, frozen=True, kw_only=True):
+    """How the latest run ended."""
+
+    run_id: str
+    outcome: Literal["complete", "stopped", "fault", "shutdown"]
+    reason: str
+    injected: bool
+    """False where it was given up before the injection, and so has no journal."""
+
+
+class Timing(Struct, frozen=True, kw_only=True):
+    """How late the control loop has woken since it started, and what it has cost."""
+
+    wakes: int
+    late_p50_ms: float
+    late_p999_ms: float
+    late_max_ms: float
+    cpu_s: float
+    real_time_priority: bool
+
+
 class Status(Struct, frozen=True, kw_only=True):
     state: State
     rig: str
@@ -58,6 +79,13 @@ class Status(Struct, frozen=True, kw_only=True):
     heater_duty: float = 0.0
     fault: Fault | None = None
     task: Task | None = None
+    control_id: str = ""
+    """Different at each start of the control process."""
+    last_run: LastRun | None = None
+    tuned: bool = False
+    """The oven has been through an autotune."""
+    timing: Timing | None = None
+    """Only on a real clock."""
 
 
 class _Command(Struct, frozen=True, tag=True):
@@ -79,6 +107,8 @@ class StartRun(_Command, frozen=True, kw_only=True):
     """The standard's key."""
     role: str
     fields: dict[str, Any] = {}
+    settings: dict[str, Any] = {}
+    """The method's settings, for a simulator to fill its vial by."""
     vial: str = ""
     context: dict[str, Any] = {}
     """Kept in the journal's header as it is, so that a run can be recovered without the database."""

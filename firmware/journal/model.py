@@ -28,3 +28,5 @@ class Ending(Struct, frozen=True, kw_only=True):
     oven_error_c: float | None = None
     """The oven's worst departure from its program, the first 30 s of each ramp aside; None where it only listened."""
     oven_error_at_s: float | None = None
+    oven_power_limited: bool = False
+    """The heater was fully on at that moment: the program asks for more than the oven can give."""

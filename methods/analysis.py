@@ -122,7 +122,9 @@ def _without_non_finite(result: BatchResult) -> BatchResult:
     checks = [check if _finite(check) else replace(check, passed=False, value=None) for check in result.checks]
     for sample in result.samples:
         if not _finite(sample):
-            reason = say("The result of {name} is not a finite number. Check its runs and amounts.", name=sample.name)
+            reason = say(
+                "The result of {sample} is not a finite number. Check its runs and amounts.", sample=sample.name
+            )
             sample, check = no_result(Group(sample.name, sample.role, sample.runs), reason)
             checks.append(check)
         samples.append(sample)

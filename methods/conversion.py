@@ -4,7 +4,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
-from typing import Any, TypeVar, cast
+from typing import Any, TypeVar
 
 import msgspec
 from msgspec import inspect as info
@@ -67,7 +67,6 @@ def _explain(data: Any, kind: info.Type, path: str) -> None:
     """Raise for the first part of `data` that does not fit `kind`."""
     match kind:
         case info.Metadata():
-            _explain_keys(data, kind, path)
             _explain(data, kind.type, path)
         case info.UnionType():
             _explain_union(data, kind, path)
@@ -85,13 +84,6 @@ def _explain(data: Any, kind: info.Type, path: str) -> None:
             _explain_choice(data, kind.values, path)
         case info.BoolType() if not isinstance(data, bool):
             raise InputError(say("“{key}” must be true or false, not “{value}”.", key=path, value=_quote(data)))
-
-
-def _explain_keys(data: Any, kind: info.Metadata, path: str) -> None:
-    known = (kind.extra_json_schema or {}).get("propertyNames", {}).get("enum")
-    if known and isinstance(data, Mapping):
-        for key in data:
-            _explain_choice(key, known, path)
 
 
 def _explain_choice(data: Any, choices: Iterable[object], path: str) -> None:
@@ -124,7 +116,7 @@ def _explain_union(data: Any, kind: info.UnionType, path: str) -> None:
 
 def _require_table(data: Any, path: str) -> Mapping[Any, Any]:
     if isinstance(data, Mapping):
-        return cast(Mapping[Any, Any], data)
+        return data
     if path:
         raise InputError(
             say("“{key}” must be a table of keys and values, not “{value}”.", key=path, value=_quote(data))

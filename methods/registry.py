@@ -65,4 +65,5 @@ def parse_fields(standard: Standard, role: str, data: Mapping[str, Any]) -> Any:
     if role not in standard.roles:
         hint = unknown(role, standard.roles)
         raise InputError(say("“{role}” is not a role in this method. {hint}", role=role[:60], hint=hint))
-    return convert(data, standard.roles[role].fields)
+    fields = standard.roles[role].fields
+    return convert(fields.accept(data) if isinstance(data, Mapping) else data, fields)

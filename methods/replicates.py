@@ -32,10 +32,10 @@ def group_replicates(batch: Batch, roles: Collection[str]) -> list[Group]:
             if group.role != run.role:
                 raise InputError(
                     say(
-                        "{first} and {second} are both named “{name}” but have different roles. Rename one.",
+                        "{first} and {second} are both named “{sample}” but have different roles. Rename one.",
                         first=batch.runs[group.runs[0]].label,
                         second=run.label,
-                        name=name,
+                        sample=name,
                     )
                 )
             group.runs.append(index)

@@ -43,9 +43,9 @@ def _judge(name: str, quantity: Quantity, low: float | None, high: float | None)
     except ValueError:
         value = quantity.value
     passed, limit = within(value, low, high), limit_text(low, high)
-    words = {"name": name, "result": quantity.label, "value": f"{quantity.reported} {quantity.unit}".strip()}
+    words = {"sample": name, "result": quantity.label, "value": f"{quantity.reported} {quantity.unit}".strip()}
     if passed:
-        message = say("{name}: {result} is {value}, within the specification ({limit}).", limit=limit, **words)
+        message = say("{sample}: {result} is {value}, within the specification ({limit}).", limit=limit, **words)
     else:
-        message = say("{name}: {result} is {value}, outside the specification ({limit}).", limit=limit, **words)
+        message = say("{sample}: {result} is {value}, outside the specification ({limit}).", limit=limit, **words)
     return Check(id="specification", passed=passed, value=value, limit=limit, message=message, sample=name)

@@ -40,6 +40,11 @@ class RunFields(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     peak_names: dict[str, float] = {}
     """Names that a person gave to peaks, as {compound: minutes}. They overrule the method's own matching."""
 
+    @classmethod
+    def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Rewrite other spellings that a file may use into the one that the fields and their form have."""
+        return data
+
 
 @dataclass(frozen=True)
 class Run:
@@ -74,6 +79,8 @@ class Batch:
     """Used where the batch has no calibration runs of its own."""
     program: Program | None = None
     """What the instrument ran; None for files from elsewhere."""
+    passed_before: frozenset[str] = frozenset()
+    """The ids of checks that passed when last made in an earlier batch, on this column and with this program."""
 
 
 class PlannedRun(Struct, frozen=True):

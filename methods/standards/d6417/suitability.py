@@ -1,0 +1,179 @@
+"""Whether the system is fit for the method: the checks on ladders and linearity mixes."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from methods.integrator.model import Peak
+from methods.results import Check, Table
+from methods.rounding import significant
+from methods.standards.d6417.alkanes import by_carbon, names, typical_minutes
+from methods.standards.d6417.mixture import Mixture
+from methods.standards.d6417.slices import index_at, trace_of
+from methods.text import say
+from methods.trace import Trace
+
+SKEWNESS = (0.8, 1.5)
+RESPONSE_TOLERANCE = 0.05
+RETENTION_REPEATABILITY_MIN = 0.1
+
+Findings = tuple[list[Check], list[str]]
+
+
+def resolution(ladder: Mixture) -> Findings:
+    """Formula 1, between C50 and C52."""
+    label, value = ladder.run.label, _resolution(ladder)
+    if value is None:
+        return [], [say("The resolution could not be judged: {run} does not show both C50 and C52 (8.2.1).", run=label)]
+    if value >= 1:
+        message = say("In {run}, C50 and C52 have a resolution of {value:.2f}.", run=label, value=value)
+    else:
+        message = say(
+            "In {run}, C50 and C52 have a resolution of only {value:.2f}. "
+            "Check the carrier flow, or trim or replace the column.",
+            run=label,
+            value=value,
+        )
+    return [Check(id="resolution", passed=value >= 1, value=value, limit=">= 1", message=message, clause="8.2.1")], []
+
+
+def _resolution(ladder: Mixture) -> float | None:
+    trace = trace_of(ladder.run)
+    if 50 in ladder.alkanes and 52 in ladder.alkanes:
+        first, second = ladder.alkanes[50], ladder.alkanes[52]
+        widths_min = _width_min(trace, first, -1) + _width_min(trace, second, 1)
+        return 2 * (second.rt_min - first.rt_min) / (1.699 * widths_min)
+    if not {50, 52} <= set(ladder.listed):
+        return None
+    # Two alkanes that have merged leave one peak between their places, wider than the gap between those.
+    others = [carbon for carbon in ladder.alkanes if carbon not in (50, 52)]
+    if not others or not min(others) < 50 < max(others):
+        return None
+    times_min = [ladder.alkanes[carbon].rt_min for carbon in others]
+    early, late = np.interp(typical_minutes([50, 52]), typical_minutes(others), times_min).tolist()
+    gap_min = late - early
+    between = [peak for peak in ladder.view.peaks if early - gap_min / 2 <= peak.rt_min <= late + gap_min / 2]
+    merged = max(between, key=lambda peak: peak.area, default=None)
+    if merged is None:
+        return None
+    value = float(gap_min / (1.699 * _width_min(trace, merged, -1)))
+    return value if value < 1 else None
+
+
+def _width_min(trace: Trace, peak: Peak, side: int) -> float:
+    """At half height. Where a neighbour hides one flank, twice the half on the given side, or else the whole peak."""
+    if peak.width_half_min is not None:
+        return peak.width_half_min
+    apex = min(index_at(trace, peak.rt_min), trace.signal.size - 1)
+    edge = index_at(trace, peak.end_min if side > 0 else peak.start_min)
+    flank = trace.signal[apex::side][: abs(edge - apex) + 1]
+    below = np.flatnonzero(flank <= flank[0] - peak.height / 2)
+    return 2 * max(int(below[0]), 1) * trace.step_s / 60 if below.size else peak.end_min - peak.start_min
+
+
+def skewness(ladder: Mixture) -> Findings:
+    label, (low, high) = ladder.run.label, SKEWNESS
+    measured = {carbon: peak.skewness for carbon, peak in ladder.alkanes.items() if peak.skewness is not None}
+    notes = []
+    if fused := [carbon for carbon in ladder.alkanes if carbon not in measured]:
+        notes.append(
+            say(
+                "In {run}, the skewness of {alkanes} could not be measured for overlapping peaks.",
+                run=label,
+                alkanes=names(fused),
+            )
+        )
+    if not measured:
+        return [], notes
+    carbon, worst = max(measured.items(), key=lambda each: max(low / max(each[1], 1e-9), each[1] / high))
+    outside = [carbon for carbon, value in measured.items() if not low <= value <= high]
+    words = {"run": label, "carbon": carbon, "value": worst, "alkanes": names(outside)}
+    if not outside:
+        message = say(
+            "The peaks of {run} are symmetrical: the skewness nearest a limit is {value:.2f}, for C{carbon}.", **words
+        )
+    elif worst > high:
+        message = say(
+            "In {run}, these peaks are skewed: {alkanes}. C{carbon} fronts, with {value:.2f}. "
+            "Inject less, or dilute the ladder.",
+            **words,
+        )
+    else:
+        message = say(
+            "In {run}, these peaks are skewed: {alkanes}. C{carbon} tails, with {value:.2f}. "
+            "Clean the inlet, or trim the column.",
+            **words,
+        )
+    limit = f"{low:g} – {high:g}"
+    return [Check(id="skewness", passed=not outside, value=worst, limit=limit, message=message, clause="9.4.1")], notes
+
+
+def retention_repeatability(ladders: Sequence[Mixture]) -> list[Check]:
+    spreads = {}
+    for carbon in {carbon for ladder in ladders for carbon in ladder.alkanes}:
+        times_min = [ladder.alkanes[carbon].rt_min for ladder in ladders if carbon in ladder.alkanes]
+        if len(times_min) > 1:
+            spreads[carbon] = max(times_min) - min(times_min)
+    if not spreads:
+        return []
+    carbon, spread = max(spreads.items(), key=lambda each: each[1])
+    if passed := spread <= RETENTION_REPEATABILITY_MIN:
+        message = say("The ladder runs agree within {spread:.3f} min.", spread=spread)
+    else:
+        message = say(
+            "C{carbon} moved by {spread:.3f} min between the ladder runs. Check the oven and the carrier flow.",
+            carbon=carbon,
+            spread=spread,
+        )
+    limit = f"<= {RETENTION_REPEATABILITY_MIN:g}"
+    return [
+        Check(id="retention_repeatability", passed=passed, value=spread, limit=limit, message=message, clause="6.1.2")
+    ]
+
+
+def response_factors(mixture: Mixture) -> dict[int, float]:
+    """Formula 2; nothing without C40."""
+    masses_g = by_carbon(mixture.run.fields.masses_g)
+    per_area = {carbon: masses_g[carbon] / peak.area for carbon, peak in mixture.alkanes.items() if peak.area > 0}
+    return {carbon: value / per_area[40] for carbon, value in per_area.items()} if 40 in per_area else {}
+
+
+def linearity(mixture: Mixture) -> Findings:
+    label, factors, notes = mixture.run.label, response_factors(mixture), []
+    if max(mixture.listed) < 60:
+        notes.append(say("The linearity mix {run} does not reach C60 (7.7).", run=label))
+    if len(factors) < 2:
+        return [], [
+            *notes,
+            say("The response could not be judged: {run} needs C40 and other alkanes (7.7).", run=label),
+        ]
+    carbon, worst = max(factors.items(), key=lambda each: abs(each[1] - 1))
+    outside = [carbon for carbon, value in factors.items() if abs(value - 1) > RESPONSE_TOLERANCE]
+    words = {"run": label, "carbon": carbon, "value": worst, "alkanes": names(outside)}
+    if outside:
+        message = say(
+            "In {run}, the response is out of proportion for {alkanes}: the factor of C{carbon} is {value:.3f}. "
+            "Check the masses, the inlet and the detector.",
+            **words,
+        )
+    else:
+        message = say("In {run}, the response factor furthest from 1 is {value:.3f}, for C{carbon}.", **words)
+    check = Check(
+        id="response_factor", passed=not outside, value=worst, limit="0.95 – 1.05", message=message, clause="8.2.2"
+    )
+    return [check], notes
+
+
+def linearity_table(mixture: Mixture) -> Table:
+    masses_g, factors = by_carbon(mixture.run.fields.masses_g), response_factors(mixture)
+    rows = [
+        [
+            f"C{carbon}",
+            f"{masses_g[carbon]:g}",
+            significant(peak.area, 5),
+            f"{factors[carbon]:.3f}" if carbon in factors else "",
+        ]
+        for carbon, peak in mixture.alkanes.items()
+    ]
+    columns = [say("Alkane"), say("Mass, g"), say("Area"), say("Response factor")]
+    return Table(say("Response factors in {run}", run=mixture.run.label), columns, rows)

@@ -94,6 +94,8 @@ class Peak(Struct, frozen=True, kw_only=True):
     saturated: bool = False
     name: str = ""
     """Given by a method; the integrator leaves it empty."""
+    negative: bool = False
+    """The peak hangs below its baseline. Its area and height are positive all the same."""
     baseline_sag: float = 0.0
     """How far the middle of a curved baseline, such as a skim, lies below the straight line between its ends."""
 

@@ -1,23 +1,26 @@
 """Batch files: a method, its settings, and a `[[run]]` for each injection, in TOML."""
 
-import json
-import re
-import tomllib
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime
+from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Annotated, Any, TypeVar
 
 import msgspec
 
 from firmware.files.decoding import decode, encoding_note, read_bytes
 from firmware.files.model import ReadOptions, TraceFile
-from firmware.files.refusal import located, naming, shown, unknown_key
+from firmware.files.refusal import located, naming, shown
+from firmware.files.toml import parse_toml, toml_pairs
 from firmware.files.traces import read_trace_file
 from methods import registry
+from methods.analysis import analyze
+from methods.conversion import convert, unknown
 from methods.errors import InputError
 from methods.program import Program
+from methods.results import BatchResult
 from methods.standard import Batch, Run, Standard
 from methods.text import say
 
@@ -27,23 +30,28 @@ MAX_RUNS = 500
 
 _KEYS = ["version", "method", "simulated", "settings", "program", "files", "report", "run"]
 _OPTIONS = list(ReadOptions.__struct_fields__)
+_Line = Annotated[str, msgspec.Meta(max_length=300)]
 _S = TypeVar("_S", bound=msgspec.Struct)
 
 
 class ReportDetails(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     """The `[report]` table: what a PDF says beyond the results."""
 
-    laboratory: str = ""
-    address: str = ""
-    operator: str = ""
-    instrument: str = ""
+    laboratory: _Line = ""
+    address: _Line = ""
+    operator: _Line = ""
+    instrument: _Line = ""
+    batch: _Line = ""
     designation: str = ""
     """The issuing body under whose number the standard is named, such as "INSO"."""
 
 
 @dataclass(frozen=True, kw_only=True)
 class BatchFile:
+    path: Path
     batch: Batch
+    paths: list[Path]
+    """The files of its runs."""
     notes: list[str]
     """What had to be guessed in reading the files."""
     injected: list[datetime | None]
@@ -78,30 +86,21 @@ def read_batch_file(path: str | Path, progress: Callable[[int, int], None] | Non
     runs = [Run(entry.label, entry.role, entry.fields, file.trace if file else None) for entry, file in read]
     notes = [located(path.name, note) for note in encoding_note(text)]
     return BatchFile(
+        path=path,
+        paths=[_locate(path.parent, entry.file) for entry in entries if entry.file],
         batch=Batch(standard.key, settings, runs, program=program),
         notes=notes + [located(entry.label, note) for entry, file in read if file for note in file.notes],
         injected=[file.injected if file else None for file in files],
         report=report,
-        simulated=document.get("simulated", False),
+        simulated=document.get("simulated", False) or any(file.simulated for file in files if file),
     )
 
 
-def parse_toml(text: str) -> dict[str, Any]:
-    if not text.strip():
-        raise InputError(say("The file is empty."))
-    try:
-        return tomllib.loads(text)
-    except (ValueError, RecursionError) as error:
-        place = re.search(r"at line (\d+)", str(error))
-        line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]
-        sentences = [say("This is not valid TOML: {cause}, in “{line}”.", cause=error, line=shown(line))]
-    if re.search(r"[“”«»‘’]", line):
-        sentences.append(say("Use straight quotation marks."))
-    elif re.search(r"=\s*\d+,\d", line):
-        sentences.append(say("Write decimals with a point."))
-    elif "\\" in line:
-        sentences.append(say("Write paths with forward slashes."))
-    raise InputError(" ".join(sentences))
+def analyze_batch_file(source: BatchFile) -> BatchResult:
+    """The result, with the readers' guesses among its notes."""
+    with naming(str(source.path)):
+        result = analyze(source.batch)
+    return msgspec.structs.replace(result, notes=[*source.notes, *result.notes])
 
 
 @dataclass(frozen=True)
@@ -115,10 +114,17 @@ class _Entry:
     def read(self, folder: Path) -> TraceFile | None:
         if self.file is None:
             return None
-        path = folder / self.file
-        if "\\" in self.file:
-            path = folder / self.file.replace("\\", "/")
-        return read_trace_file(path, self.options, name=self.file)
+        return read_trace_file(_locate(folder, self.file), self.options, name=self.file)
+
+
+def _locate(folder: Path, name: str) -> Path:
+    """A batch that was written on Windows has backslashes, and does not mind the case of a name."""
+    path = folder / name.strip().replace("\\", "/")
+    with suppress(OSError, ValueError):
+        if not path.exists():
+            alike = [other for other in path.parent.iterdir() if other.name.casefold() == path.name.casefold()]
+            return alike[0] if len(alike) == 1 else path
+    return path
 
 
 def _standard(document: dict[str, Any]) -> Standard:
@@ -133,7 +139,7 @@ def _standard(document: dict[str, Any]) -> Standard:
         )
     for key in document:
         if key not in _KEYS:
-            raise unknown_key(key, _KEYS)
+            raise _unknown_key(key, _KEYS)
     if not isinstance(document.get("simulated", False), bool):
         raise InputError(say("“{key}” must be true or false.", key="simulated"))
     if not isinstance(document.get("method"), str):
@@ -154,16 +160,6 @@ def _struct(document: dict[str, Any], key: str, kind: type[_S]) -> _S:
         return convert(table, kind)
 
 
-def convert(table: dict[str, Any], kind: type[_S]) -> _S:
-    for key in table:
-        if key not in kind.__struct_fields__:
-            raise unknown_key(key, list(kind.__struct_fields__))
-    try:
-        return msgspec.convert(table, kind)
-    except msgspec.ValidationError as error:
-        raise InputError(str(error).replace("`$.", "`")) from None
-
-
 def _run_tables(document: dict[str, Any]) -> list[dict[str, Any]]:
     tables = document.get("run")
     if not tables or not isinstance(tables, list) or not all(isinstance(table, dict) for table in tables):
@@ -181,12 +177,28 @@ def _entry(standard: Standard, number: int, table: dict[str, Any], defaults: Rea
         if file is not None and not (isinstance(file, str) and file.strip()):
             raise InputError(say("“file” must be the name of a file, in quotation marks."))
         if not isinstance(role, str):
+            if misspelt := get_close_matches("role", [key.lower() for key in given], n=1):
+                raise _unknown_key(next(key for key in given if key.lower() == misspelt[0]), ["role"])
             raise InputError(say("The run needs a “role”, one of: {roles}.", roles=", ".join(standard.roles)))
         role = role.strip().lower()
+        for key in given:
+            _refuse_near_miss(key, standard, role)
         chosen = {key: given.pop(key) for key in _OPTIONS if key in given}
         options = convert(msgspec.to_builtins(defaults) | chosen, ReadOptions)
         fields = registry.parse_fields(standard, role, given)
     return _Entry(file or place, file, role, fields, options)
+
+
+def _refuse_near_miss(key: str, standard: Standard, role: str) -> None:
+    """The role's own refusal would not know to suggest `file` or a reading option."""
+    if role in standard.roles:
+        known = ["file", "role", *standard.roles[role].fields.__struct_encode_fields__, *_OPTIONS]
+        if key not in known:
+            raise _unknown_key(key, known)
+
+
+def _unknown_key(key: str, known: list[str]) -> InputError:
+    return InputError(say("“{key}” is not a known key. {hint}", key=shown(key), hint=unknown(key, known)))
 
 
 def batch_toml(
@@ -198,30 +210,9 @@ def batch_toml(
     simulated: bool = False,
 ) -> str:
     """The text of a batch file. Each run holds `file`, `role` and the role's fields; a None is left out."""
-    blocks = [_pairs({"version": FORMAT_VERSION, "method": method, "simulated": simulated or None})]
-    blocks.append("[settings]\n" + _pairs(settings))
+    blocks = [toml_pairs({"version": FORMAT_VERSION, "method": method, "simulated": simulated or None})]
+    blocks.append("[settings]\n" + toml_pairs(settings))
     if program:
-        blocks.append("[program]\n" + _pairs(msgspec.to_builtins(program)))
-    blocks += ["[[run]]\n" + _pairs(run) for run in runs]
+        blocks.append("[program]\n" + toml_pairs(msgspec.to_builtins(program)))
+    blocks += ["[[run]]\n" + toml_pairs(run) for run in runs]
     return "\n".join(blocks)
-
-
-def _pairs(table: Mapping[str, Any]) -> str:
-    return "".join(f"{pair}\n" for pair in _assignments(msgspec.to_builtins(dict(table))))
-
-
-def _assignments(table: Mapping[Any, Any]) -> list[str]:
-    return [f"{_key(str(key))} = {_value(value)}" for key, value in table.items() if value is not None]
-
-
-def _key(key: str) -> str:
-    return key if re.fullmatch(r"[A-Za-z0-9_-]+", key) else _value(key)
-
-
-def _value(value: object) -> str:
-    if isinstance(value, Mapping):
-        return "{ " + ", ".join(_assignments(value)) + " }"
-    if isinstance(value, list | tuple):
-        return "[" + ", ".join(map(_value, value)) + "]"
-    # JSON's strings, numbers and truth values are TOML's too, but for the delete character.
-    return json.dumps(value, ensure_ascii=False).replace("\x7f", "\\u007f")

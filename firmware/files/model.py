@@ -39,3 +39,4 @@ class TraceFile:
     sample_name: str = ""
     operator: str = ""
     injected: datetime | None = None
+    simulated: bool = False

@@ -28,11 +28,3 @@ def shown(text: str) -> str:
     """A piece of a user's file, made fit to quote in a message."""
     text = "".join(letter if letter.isprintable() else "\ufffd" for letter in text.strip()[:41])
     return text if len(text) <= 40 else text[:39] + "…"
-
-
-def unknown_key(key: str, known: list[str]) -> InputError:
-    from difflib import get_close_matches
-
-    if close := get_close_matches(key.lower(), known, n=1):
-        return InputError(say("“{key}” is not a known key. Did you mean “{close}”?", key=shown(key), close=close[0]))
-    return InputError(say("“{key}” is not a known key. The keys are: {keys}.", key=shown(key), keys=", ".join(known)))

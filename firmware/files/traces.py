@@ -1,25 +1,132 @@
-"""Read a chromatogram from a file."""
+"""Read a chromatogram from a file of any format that we know, recognised by its content."""
 
+import re
+from dataclasses import replace
+from datetime import datetime
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
-from firmware.files.model import ReadOptions, TraceFile
+from firmware.files.decoding import decode, encoding_note, read_bytes
+from firmware.files.model import MAX_FILE_BYTES, MAX_POINTS, ReadOptions, TraceFile
+from firmware.files.numerals import LARGEST
+from firmware.files.readers import headings, timing
+from firmware.files.readers.layout import MAX_TITLE_LINES
+from firmware.files.readers.table import read_table
+from firmware.files.refusal import naming, shown
+from firmware.files.spreadsheet import OLE_MAGIC, ZIP_MAGIC, open_sheets, sheet_text
 from methods.errors import InputError
 from methods.text import say
 from methods.trace import Trace
 
+MAX_WORKBOOK_BYTES = 200_000_000
+"""Unpacked."""
+
+_SHORTEST_STEP_S, _LONGEST_STEP_S = 0.0005, 120.0
+_PLAIN_HEADING = "time_min,signal"
+
 
 def read_trace(path: str | Path, options: ReadOptions | None = None, *, name: str | None = None) -> Trace:
+    """The trace alone. Use `read_trace_file` wherever someone can be told what was guessed."""
     return read_trace_file(path, options, name=name).trace
 
 
 def read_trace_file(path: str | Path, options: ReadOptions | None = None, *, name: str | None = None) -> TraceFile:
-    try:
-        lines = Path(path).read_text("utf-8-sig").splitlines()
-        time_min, signal = np.loadtxt(lines[1:], delimiter=",", usecols=(0, 1), unpack=True)
-    except (OSError, ValueError) as error:
-        raise InputError(say("{file}: {cause}", file=name or path, cause=error)) from error
-    step_min, start_min = np.polyfit(np.arange(signal.size), time_min, 1)
-    unit = lines[0].split(",")[1].partition("_")[2]
-    return TraceFile(trace=Trace(signal.copy(), start_min * 60, round(step_min * 60, 7), unit), format="CSV")
+    """Raises `InputError`, which calls the file `name` where one is given."""
+    with naming(name or str(path)):
+        file = _read(Path(path), options or ReadOptions())
+        _check(file.trace)
+    return file
+
+
+def _read(path: Path, options: ReadOptions) -> TraceFile:
+    # Each reader is imported on use, so that a CSV file pays for none of the others.
+    data = read_bytes(path, MAX_FILE_BYTES)
+    if data.startswith((b"CDF\x01", b"CDF\x02")):
+        from firmware.files.readers.andi import read_andi
+
+        return read_andi(data, options)
+    if data.startswith(OLE_MAGIC) or re.match(rb"\x01\d|\x02\d\d|\x03\d\d\d", data):
+        from firmware.files.readers.vendor import read_chemstation, read_shimadzu
+
+        return (read_shimadzu if data.startswith(OLE_MAGIC) else read_chemstation)(data, options)
+    if data.startswith(ZIP_MAGIC):
+        return _read_workbook(data, options)
+    if data.startswith(b"\x89RetroGC"):
+        return _read_journal(path)
+    text = decode(data, options.encoding)
+    del data
+    file = _read_text(text.text, options)
+    # A wrong code page spoils only words, so it is worth a note only where words were kept.
+    kept_words = not (file.sample_name + file.operator + file.trace.unit.replace("µ", "")).isascii()
+    return replace(file, notes=file.notes + encoding_note(text)) if kept_words else file
+
+
+def _read_text(text: str, options: ReadOptions) -> TraceFile:
+    if not re.search(r"[^\s\0]", text):
+        raise InputError(say("The file is empty."))
+    if re.search(r"[\0-\x08]", text[:1000]) or text.startswith("%PDF"):
+        raise InputError(say("This is no chromatogram that RetroGC can read. Export the run as ANDI (.cdf) or CSV."))
+    if not text.startswith(_PLAIN_HEADING):
+        from firmware.files.readers.exports import export_reader
+
+        if reader := export_reader(text):
+            return reader(text, options)
+    if options.channel not in (None, 1, "1"):
+        raise InputError(
+            say("A table has columns, not channels: set the signal column (--signal-column, signal_column).")
+        )
+    return read_table(text, options)
+
+
+def _read_workbook(data: bytes, options: ReadOptions) -> TraceFile:
+    """The sheet that was asked for, or else the first that has rows enough for a trace."""
+    with open_sheets(data, MAX_WORKBOOK_BYTES) as sheets:
+        names = [sheet.title for sheet in sheets]
+        chosen = sheets if options.channel is None else [sheets[headings.choose_channel(names, options.channel)[0]]]
+        title, text = "", ""
+        for sheet in chosen:
+            content = sheet_text(sheet, MAX_POINTS + MAX_TITLE_LINES)
+            if len(content) > len(text):
+                title, text = sheet.title, content
+            if text.count("\n") > 100:
+                break
+    file = _read_text(text, msgspec.structs.replace(options, channel=None))
+    note = say(
+        "The workbook has several sheets ({text}); “{key}” was read. To read another, set the channel "
+        "(--channel, channel).",
+        text=headings.listed(names),
+        key=shown(title),
+    )
+    return replace(file, format="XLSX", notes=[note] * (len(chosen) > 1) + file.notes)
+
+
+def _read_journal(path: Path) -> TraceFile:
+    from firmware.journal.reader import read_journal
+
+    journal = read_journal(path)
+    notes = list(journal.damage)
+    if journal.ending is None or journal.ending.outcome != "complete":
+        notes.append(say("The run did not reach its end."))
+    if journal.trace.marks is not None and (marked := int(np.count_nonzero(journal.trace.marks))):
+        notes.append(say("{count} slices were clipped or not measured properly.", count=marked))
+    injected = datetime.fromisoformat(journal.header.started_at) if journal.header.started_at else None
+    return TraceFile(
+        trace=journal.trace, format="RetroGC", notes=notes, injected=injected, simulated=journal.header.simulated
+    )
+
+
+def _check(trace: Trace) -> None:
+    timing.check_count(trace.signal.size)
+    if (bad := ~(np.abs(trace.signal) <= LARGEST)).any():
+        raise timing.at_point(int(bad.argmax()), say("The value is not a number."))
+    if not (_SHORTEST_STEP_S <= trace.step_s <= _LONGEST_STEP_S and abs(trace.start_s) < 86_400):
+        raise InputError(
+            say(
+                "The times cannot be right: they start at {start:.4g} s and step by {step:.4g} s. Check the time unit "
+                "and the time column; times count from the injection.",
+                start=trace.start_s,
+                step=trace.step_s,
+            )
+        )

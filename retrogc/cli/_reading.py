@@ -1,9 +1,12 @@
-"""The options of every command that reads a trace. Their names are the fields of `ReadOptions`."""
+"""What the commands that read a trace share. The options' names are the fields of `ReadOptions`."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TypeVar
 
 import click
+
+from methods.errors import InputError
 
 _F = TypeVar("_F", bound=Callable[..., object])
 
@@ -21,3 +24,11 @@ def reading_options(command: _F) -> _F:
     for option in reversed(_OPTIONS):
         command = option(command)
     return command
+
+
+def check_output(out: Path, suffixes: Sequence[str], sources: Sequence[Path]) -> None:
+    """Refuse a name that would cost the user their data, as when two arguments change places."""
+    if out.suffix.lower() not in suffixes:
+        raise InputError(f"{out}: The name must end in {' or '.join(suffixes)}.")
+    if out.exists() and any(source.exists() and out.samefile(source) for source in sources):
+        raise InputError(f"{out}: This file is being read. Give the new one another name.")

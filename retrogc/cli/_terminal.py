@@ -4,6 +4,7 @@ import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 import click
 import msgspec
@@ -16,9 +17,9 @@ def echo_json(document: object) -> None:
     click.echo(msgspec.json.format(msgspec.json.encode(document)))
 
 
-def echo_notes(notes: Sequence[str]) -> None:
+def echo_notes(notes: Sequence[str], file: Path) -> None:
     for note in notes:
-        click.echo(f"note: {printable(note)}", err=True)
+        click.echo(printable(f"retrogc: note: {file}: {note}"), err=True)
 
 
 def printable(text: str) -> str:

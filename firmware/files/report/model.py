@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime
+from typing import Literal
 
 from firmware.version import VERSION
 from methods.integrator.model import Event
@@ -61,6 +62,8 @@ class ReportSample:
     reason: str = ""
     """Why this revision was made."""
     approval: Approval | None = None
+    standing: Literal["final", "provisional", "superseded", "withdrawn"] = "final"
+    """Provisional while its batch is not finished."""
     software: str = VERSION
     """The version that computed the result."""
     simulated: bool = False

@@ -1,0 +1,183 @@
+"""The parts of a report."""
+
+from collections.abc import Sequence
+from functools import partial
+
+from firmware.files.drawing.charts import chromatogram
+from firmware.files.drawing.shapes import BAD, MUTED
+from firmware.files.report import wording
+from firmware.files.report.document import Document, passed_cell, verbatim
+from firmware.files.report.grid import Cell
+from firmware.files.report.model import ReportRun, ReportSample
+from firmware.files.report.paper import Text
+from methods.errors import InputError
+from methods.results import Check, Quantity, RunView, Table
+from methods.rounding import significant
+from methods.text import say
+
+_CHROMATOGRAM_HEIGHT = 190.0
+_FAILURES_UP_FRONT = 5
+_LARGE_FIGURES = 3
+
+
+def verdict(document: Document, all_checks: Sequence[Check]) -> None:
+    failed = [check.message for check in all_checks if not check.passed]
+    if failed:
+        text = say("Checks that failed: {count} of {total}.", count=len(failed), total=len(all_checks))
+        document.verdict(False, text, failed[:_FAILURES_UP_FRONT] + ["…"] * (len(failed) > _FAILURES_UP_FRONT))
+    elif all_checks:
+        document.verdict(True, say("Every check passed."))
+    else:
+        document.panel([say("No checks were made.")])
+
+
+def quantity_cells(quantity: Quantity) -> list[Cell]:
+    """Label, result, unit, r and R."""
+    precision = map(wording.precision, (quantity.repeatability, quantity.reproducibility))
+    return [quantity.label, Text(quantity.reported, bold=True), quantity.unit, *precision]
+
+
+def results(document: Document, quantities: Sequence[Quantity]) -> None:
+    document.heading(say("Results"))
+    if not quantities:
+        document.paragraph(say("There is no result: see the failed checks."))
+        return
+    headlines = [quantity for quantity in quantities if quantity.headline]
+    if len(headlines) > _LARGE_FIGURES:
+        headlines = []
+    document.figures([_large(document, quantity) for quantity in headlines])
+    # A result in large type is listed again only if there is more to say of it.
+    listed = [q for q in quantities if q not in headlines or q.specification or q.remark or q.expected is not None]
+    columns = [
+        say("Quantity"),
+        say("Result"),
+        say("Unit"),
+        "r",
+        "R",
+        say("Accepted"),
+        say("Specification"),
+        say("Remark"),
+    ]
+    document.table(columns, [[*quantity_cells(quantity), *_judgement(quantity)] for quantity in listed])
+    precision_key(document, quantities)
+
+
+def _large(document: Document, quantity: Quantity) -> tuple[Cell, str, str]:
+    words = document.paper.translated
+    figures = (("r", quantity.repeatability), ("R", quantity.reproducibility))
+    remark = ",  ".join(f"{name} = {wording.precision(value)}" for name, value in figures if value is not None)
+    return quantity.label, f"{words(quantity.reported)} {words(quantity.unit)}".strip(), remark
+
+
+def _judgement(quantity: Quantity) -> list[Cell]:
+    specification: Cell = quantity.specification
+    if quantity.in_specification is False:
+        specification = Text(say("{limit}: not met", limit=quantity.specification), bold=True, colour=BAD)
+    elif quantity.in_specification:
+        specification = say("{limit}: met", limit=quantity.specification)
+    return ["" if quantity.expected is None else f"{quantity.expected:g}", specification, quantity.remark]
+
+
+def precision_key(document: Document, quantities: Sequence[Quantity]) -> None:
+    if any(q.repeatability is not None or q.reproducibility is not None for q in quantities):
+        key = say("r is the standard's repeatability and R its reproducibility at this level, in the result's unit.")
+        document.paragraph(Text(key, 7.5, colour=MUTED))
+
+
+def chromatograms(document: Document, runs: Sequence[ReportRun]) -> None:
+    document.heading(say("Chromatogram") if len(runs) == 1 else say("Chromatograms"))
+    for run in runs:
+        document.subheading(verbatim(" · ".join(filter(None, [run.label, wording.moment(run.injected)]))))
+        _chromatogram(document, run)
+        if run.clock_synchronised is False:
+            document.paragraph(say("The clock was not synchronised at this injection, so its date may be wrong."))
+        entries = wording.entered(run)
+        document.facts([(title, verbatim(text)) for title, text in entries if len(text) <= 60], columns=4)
+        for title, text in entries:
+            if len(text) > 60:
+                document.paragraph(say("{title}: {text}", title=title, text=text))
+
+
+def _chromatogram(document: Document, run: ReportRun) -> None:
+    try:
+        trace, blank = run.load(), run.load_blank() if run.load_blank else None
+    except (InputError, OSError) as error:
+        document.panel([say("The chromatogram cannot be drawn: {cause}", cause=str(error))], passed=False)
+        return
+    if trace is None or trace.signal.size < 2:
+        document.paragraph(say("This run has no chromatogram."))
+        return
+    view = run.view or RunView(run=0)
+    draw = partial(
+        chromatogram, trace=trace, peaks=view.peaks, spans=view.spans, blank=blank, blank_offset=view.blank_offset
+    )
+    document.chart(_CHROMATOGRAM_HEIGHT, draw)
+
+
+def tables(document: Document, all_tables: Sequence[Table]) -> None:
+    for table in all_tables:
+        if table.rows:
+            document.subheading(table.title)
+            document.table(table.columns, table.rows)
+
+
+def checks(document: Document, some: Sequence[Check]) -> None:
+    document.heading(say("Checks"))
+    rows: list[list[Cell]] = [
+        [passed_cell(check.passed), check.message, _measured(check.value), _limit(check.limit), verbatim(check.clause)]
+        for check in sorted(some, key=lambda check: check.passed)
+    ]
+    document.table([say("Verdict"), say("Check"), say("Found"), say("Limit"), say("Clause")], rows, fold=False)
+
+
+def _measured(value: float | None) -> str:
+    if value is None:
+        return ""
+    return f"{value:.3g}" if 0 < abs(value) < 1e-4 else f"{value:.0f}" if value % 1 == 0 else significant(value, 4)
+
+
+def _limit(limit: str) -> Text:
+    return verbatim(limit.replace(">=", "≥").replace("<=", "≤").replace("+/-", "±"))
+
+
+def notes(document: Document, all_notes: Sequence[str], departures: Sequence[str] | None) -> None:
+    """With `departures` None they are given elsewhere."""
+    document.heading(say("Notes"))
+    document.bullets(list(dict.fromkeys(all_notes)))
+    if departures is not None:
+        document.heading(say("Departures from the method"))
+        document.bullets(departures or [say("None was recorded.")])
+
+
+def manual_edits(document: Document, runs: Sequence[ReportRun]) -> None:
+    document.heading(say("Manual edits"))
+    edited = [(run, sentences) for run in runs if (sentences := wording.edit_sentences(run))]
+    for run, sentences in edited:
+        document.subheading(verbatim(run.label))
+        document.bullets(sentences)
+    if not edited:
+        document.bullets([say("The runs of this sample were not edited by hand.")])
+
+
+def conditions(document: Document, sample: ReportSample) -> None:
+    document.heading(say("Conditions"))
+    if sample.program:
+        told = map(document.paper.translated, wording.program_sentences(sample.program))
+        document.bullets([verbatim(" ".join(told))])
+    else:
+        document.bullets([say("The oven program is not on record.")])
+    document.bullets([*sample.conditions, *map(wording.event_sentence, sample.events)])
+
+
+def calibration(document: Document, sample: ReportSample) -> None:
+    document.heading(say("Calibration"))
+    if sample.calibration_label:
+        document.paragraph(say("A stored calibration was used: {text}.", text=sample.calibration_label))
+    if sample.calibration is None:
+        if not sample.calibration_label:
+            document.paragraph(say("No calibration runs were used."))
+        return
+    if sample.calibration.runs:
+        document.paragraph(say("Made from these runs: {text}.", text=", ".join(sample.calibration.runs)))
+    tables(document, sample.calibration.tables)
+    document.plots(sample.calibration.plots)

@@ -1,0 +1,110 @@
+"""A result's particulars in words, for the PDF and the table alike."""
+
+from collections.abc import Iterator, Mapping
+from datetime import datetime
+
+from firmware.files.report.model import ReportRun
+from firmware.files.titles import field_titles
+from methods.integrator.model import AddPeak, DeletePeak, Edit, Event, MoveBaseline, MoveLimit, SplitPeak
+from methods.program import Program
+from methods.rounding import significant
+from methods.text import say
+
+STANDINGS = {
+    "final": say("Final"),
+    "provisional": say("Provisional"),
+    "superseded": say("Superseded"),
+    "withdrawn": say("Withdrawn"),
+}
+STANDING_WARNINGS = {
+    "provisional": say("PROVISIONAL: the batch is not finished, and this result may change"),
+    "superseded": say("SUPERSEDED: a later revision replaces this result"),
+    "withdrawn": say("WITHDRAWN: do not use this result"),
+}
+
+
+def moment(when: datetime | None) -> str:
+    if when is None:
+        return ""
+    offset = when.strftime("%z")
+    zone = "" if not offset else " UTC" if offset == "+0000" else f" UTC{offset[:3]}:{offset[3:5]}"
+    return when.strftime("%Y-%m-%d %H:%M") + zone
+
+
+def precision(value: float | None) -> str:
+    return "" if value is None else significant(value, 2)
+
+
+def program_sentences(program: Program) -> Iterator[str]:
+    yield say(
+        "The oven starts at {start:g} °C and holds for {hold:g} min.",
+        start=program.initial_c,
+        hold=program.initial_hold_min,
+    )
+    for ramp in program.ramps:
+        yield say(
+            "It rises at {rate:g} °C/min to {end:g} °C and holds for {hold:g} min.",
+            rate=ramp.rate_c_per_min,
+            end=ramp.final_c,
+            hold=ramp.hold_min,
+        )
+    yield say(
+        "The run lasts {length:.4g} min, at {rate:g} slices a second.",
+        length=program.duration_s / 60,
+        rate=program.slice_hz,
+    )
+    for event in program.relay_events:
+        if event.on:
+            yield say("The relay “{key}” goes on at {time:g} min.", key=event.relay, time=event.time_min)
+        else:
+            yield say("The relay “{key}” goes off at {time:g} min.", key=event.relay, time=event.time_min)
+
+
+def event_sentence(event: Event) -> str:
+    text = event.kind if event.value is None else f"{event.kind} = {event.value:g}"
+    return say("Integration event at {time:g} min: {text}.", time=event.time_min, text=text)
+
+
+def edit_sentences(run: ReportRun) -> list[str]:
+    names = run.fields.peak_names.items()
+    named = [say("The peak at {time:.3f} min was named “{key}”.", time=time, key=name) for name, time in names]
+    return [*map(_edit_sentence, run.fields.edits), *named]
+
+
+def _edit_sentence(edit: Edit) -> str:
+    match edit:
+        case AddPeak(start, end):
+            return say("A peak was added from {start:.3f} to {end:.3f} min.", start=start, end=end)
+        case DeletePeak(time):
+            return say("The peak at {time:.3f} min was deleted.", time=time)
+        case SplitPeak(time):
+            return say("A peak was split at {time:.3f} min.", time=time)
+        case MoveLimit(time, "start", to):
+            return say("The start of the peak at {time:.3f} min was moved to {to:.3f} min.", time=time, to=to)
+        case MoveLimit(time, _, to):
+            return say("The end of the peak at {time:.3f} min was moved to {to:.3f} min.", time=time, to=to)
+        case MoveBaseline(time, start, end):
+            return say(
+                "The baseline of the peak at {time:.3f} min was set to run from {start:.6g} to {end:.6g}.",
+                time=time,
+                start=start,
+                end=end,
+            )
+    raise TypeError(edit)
+
+
+def entered(run: ReportRun) -> list[tuple[str, str]]:
+    """What the technician entered for a run, such as its masses, as (title, value)."""
+    titles = field_titles(type(run.fields))
+    keys = [key for key in titles if key not in ("name", "edits", "peak_names")]
+    return [(titles[key], text) for key in keys if (text := _entry(getattr(run.fields, key)))]
+
+
+def _entry(value: object) -> str:
+    if isinstance(value, Mapping):
+        return "; ".join(f"{key}: {_entry(each)}" for key, each in value.items())
+    if isinstance(value, list | tuple):
+        return "; ".join(map(_entry, value))
+    if fields := getattr(value, "__struct_fields__", None):
+        return " ".join(filter(None, (_entry(getattr(value, field)) for field in fields)))
+    return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -96,6 +96,11 @@ def read_batch_file(path: str | Path, progress: Callable[[int, int], None] | Non
     )
 
 
+def analyze_file(path: str | Path) -> BatchResult:
+    """Compute the batch in a batch file. A failed check is in the result; refused input raises `InputError`."""
+    return analyze_batch_file(read_batch_file(path))
+
+
 def analyze_batch_file(source: BatchFile) -> BatchResult:
     """The result, with the readers' guesses among its notes."""
     with naming(str(source.path)):

@@ -69,3 +69,24 @@ def _cell_text(value: object) -> str:
         return digits + "0" if digits[-4:-3] == "." and "e" not in digits else digits
     text = " ".join(str(value).split())
     return '"' + text.replace('"', '""') + '"' if '"' in text else text
+
+
+def shown_rows(sheet: Any, max_rows: int) -> Iterator[list[str]]:
+    """The cells as the sheet shows them, where that changes their meaning: 9.6 % and 007."""
+    sheet.reset_dimensions()
+    for number, row in enumerate(sheet.iter_rows(), 1):
+        cells = [_shown_text(cell) for cell in row[:MAX_COLUMNS]]
+        if number > max_rows:
+            if any(cells):
+                raise InputError(say("The sheet has more than {limit} rows.", limit=max_rows))
+            return
+        yield cells
+
+
+def _shown_text(cell: Any) -> str:
+    value = cell.value
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return "" if value is None else str(value).removesuffix(" 00:00:00")
+    if cell.number_format.endswith("%") and not cell.number_format.endswith("\\%"):
+        return f"{value * 100:.15g}%"
+    return f"{value:.15g}".zfill(len(cell.number_format) if not cell.number_format.strip("0") else 0)

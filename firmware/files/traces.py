@@ -1,6 +1,7 @@
 """Read a chromatogram from a file of any format that we know, recognised by its content."""
 
 import re
+import warnings
 from dataclasses import replace
 from datetime import datetime
 from pathlib import Path
@@ -14,7 +15,7 @@ from firmware.files.numerals import LARGEST
 from firmware.files.readers import headings, timing
 from firmware.files.readers.layout import MAX_TITLE_LINES
 from firmware.files.readers.table import read_table
-from firmware.files.refusal import naming, shown
+from firmware.files.refusal import located, naming, shown
 from firmware.files.spreadsheet import OLE_MAGIC, ZIP_MAGIC, open_sheets, sheet_text
 from methods.errors import InputError
 from methods.text import say
@@ -28,8 +29,11 @@ _PLAIN_HEADING = "time_min,signal"
 
 
 def read_trace(path: str | Path, options: ReadOptions | None = None, *, name: str | None = None) -> Trace:
-    """The trace alone. Use `read_trace_file` wherever someone can be told what was guessed."""
-    return read_trace_file(path, options, name=name).trace
+    """The trace alone. What had to be guessed is issued as warnings; `read_trace_file` returns it as notes."""
+    file = read_trace_file(path, options, name=name)
+    for note in file.notes:
+        warnings.warn(located(name or str(path), note), stacklevel=2)
+    return file.trace
 
 
 def read_trace_file(path: str | Path, options: ReadOptions | None = None, *, name: str | None = None) -> TraceFile:

@@ -44,6 +44,7 @@ class Document:
 
     def title(self, text: Cell, subtitle: Cell = "", kicker: Cell = "") -> None:
         """Begins a page. `kicker` is a short line above the title."""
+        self._pending = []
         self.paper.end_page()
         self.paper.need(0)
         self.paper.bookmark(self.paper.words(text).text)

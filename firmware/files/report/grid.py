@@ -16,7 +16,7 @@ _PADDING = 2.2
 _FOLD_ROWS = 7
 _KEPT_ROWS = 12
 _MAX_CELL_LINES = 45
-_FIGURE = re.compile(r"[-−+±<>≤≥=~≈ ]*\d[\d.,]*(e[-+]?\d+)?( ?%)?|[-–—]?")
+_FIGURE = re.compile(r"[-−+±<>≤≥=~≈ ]*\d[-−–+\d.,e %]*|[-–—]?")
 
 
 @dataclass(frozen=True)
@@ -35,11 +35,15 @@ class Grid:
         body = [[paper.words(row[i] if i < len(row) else "") for i in used] for row in rows]
         head = [paper.words(Text(columns[i] if columns else "", 7.5, True, MUTED)) for i in used]
         self._figures = [all(_FIGURE.fullmatch(row[i].text) for row in body) for i in range(len(used))]
-        widest = [max(_width(cell) for cell in column) for column in zip(head, *body, strict=True)]
-        natural = sum(widest) + _GAP * (len(used) - 1)
+        cells = [max(map(_width, column)) for column in zip(*body, strict=True)]
+        # A heading may take two or three lines.
+        narrowest = [max(width, _narrow_width(title)) for width, title in zip(cells, head, strict=True)]
+        natural = sum(narrowest) + _GAP * (len(used) - 1)
         self._folds = max(1, min(int((WIDTH + _FOLD_GAP) // (natural + _FOLD_GAP)), len(body) // _FOLD_ROWS, 3 * fold))
         self._width = (WIDTH - _FOLD_GAP * (self._folds - 1)) / self._folds
-        self._widths = _shared(widest, self._width - _GAP * (len(used) - 1))
+        room = self._width - _GAP * (len(used) - 1)
+        widest = [max(width, _width(title)) for width, title in zip(cells, head, strict=True)]
+        self._widths = _shared(widest if sum(widest) <= room else narrowest, room)
         self._head = self._row(head)
         self._body = [self._row(row) for row in body]
 
@@ -89,7 +93,9 @@ class Grid:
         for index, (cell, lines, width) in enumerate(zip(row.cells, row.lines, self._widths, strict=True)):
             # Figures line up on their right in every language.
             at_end = self._figures[index] and index > 0 and not paper.leftwards
-            for number, line in enumerate(lines, 1):
+            # Headings stand on the rule under them.
+            first = 1 + (max(map(len, row.lines)) - len(lines)) * (row is self._head)
+            for number, line in enumerate(lines, first):
                 y = top - _PADDING - number * paper.leading(cell) + (paper.leading(cell) - 0.72 * cell.size) / 2
                 paper.write(cell, x + width * at_end, y, "end" if at_end else "start", line)
             x += width + _GAP
@@ -102,6 +108,11 @@ def _text(cell: Cell) -> str:
 
 def _width(cell: Text) -> float:
     return max((typeset.width(line, cell.size, cell.bold) for line in cell.text.splitlines()), default=0.0) + 0.1
+
+
+def _narrow_width(title: Text) -> float:
+    words = [typeset.width(word, title.size, title.bold) + 0.1 for word in title.text.split()]
+    return max([*words, 0.4 * _width(title)])
 
 
 def _shared(widest: list[float], room: float) -> list[float]:

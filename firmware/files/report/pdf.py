@@ -38,7 +38,6 @@ def report_pdf(report: Report, progress: Callable[[int, int], None] | None = Non
             _turn_to(document, group, _common(group, lambda sample: sample.batch))
             document.title(say("Checks, conditions and calibration"), verbatim(_names(group)))
             sections.checks(document, [check for check in group[0].checks if check.sample is None])
-            sections.notes(document, group[0].notes, group[0].departures)
         sections.conditions(document, group[0])
         sections.calibration(document, group[0])
     if alone:
@@ -48,7 +47,7 @@ def report_pdf(report: Report, progress: Callable[[int, int], None] | None = Non
 
 def _shared_part(sample: ReportSample) -> object:
     checks = [check for check in sample.checks if check.sample is None]
-    told = [list(part) for part in (sample.notes, sample.conditions, sample.departures, sample.events)]
+    told = [list(part) for part in (sample.conditions, sample.events)]
     return checks, told, sample.calibration, sample.calibration_label, sample.program
 
 
@@ -94,7 +93,7 @@ def _summary(document: Document, report: Report) -> None:
     titles = {sample.standard_title for sample in samples}
     designations = _common(samples, lambda sample: sample.designation)
     document.title(say("Batch report"), titles.pop() if len(titles) == 1 else "", verbatim(designations))
-    document.facts(_origin(report, samples))
+    document.facts(_origin(report, samples), columns=4)
     failed = sum(not all(check.passed for check in sample.checks) for sample in samples)
     if failed:
         document.verdict(
@@ -106,6 +105,8 @@ def _summary(document: Document, report: Report) -> None:
     columns = [say("Sample"), say("Quantity"), say("Result"), say("Unit"), "r", "R", say("Checks"), say("Standing")]
     document.table(columns, [row for sample in samples for row in _summary_rows(sample)], fold=False)
     sections.precision_key(document, [quantity for sample in samples for quantity in sample.result.quantities])
+    notes = [note for sample in samples for note in sample.notes]
+    sections.notes(document, notes, [departure for sample in samples for departure in sample.departures])
     _signatures(document, samples)
 
 
@@ -124,30 +125,36 @@ def _sample(document: Document, report: Report, sample: ReportSample, alone: boo
     _turn_to(document, [sample], result.name)
     kicker = say("Test report · {text}", text=sample.designation) if sample.designation else say("Test report")
     document.title(verbatim(result.name), sample.standard_title, kicker)
-    document.facts([*_origin(report, [sample]), *_record(sample)])
+    document.facts([*_origin(report, [sample]), *_record(sample)], columns=4)
     if sample.reason:
         document.paragraph(say("Reason for this revision: {text}", text=sample.reason))
     sections.verdict(document, sample.checks)
     sections.results(document, result.quantities)
     sections.chromatograms(document, sample.runs)
+    sections.notes(document, [*result.notes, *sample.notes], sample.departures)
+    sections.manual_edits(document, sample.runs)
     document.heading(say("Details"))
     document.plots(result.plots)
     sections.tables(document, result.tables)
     sections.checks(document, [check for check in sample.checks if alone or check.sample is not None])
-    if alone:
-        sections.notes(document, [*result.notes, *sample.notes], sample.departures)
-    else:
-        sections.notes(document, result.notes, None)
-    sections.manual_edits(document, sample.runs)
 
 
 def _record(sample: ReportSample) -> list[tuple[str, Cell]]:
+    edits = sum(len(wording.edit_sentences(run)) for run in sample.runs)
+    counts: list[tuple[str, Cell]] = [
+        (say("Departures from the method"), _count(len(sample.departures))),
+        (say("Manual edits"), _count(edits)),
+    ]
     if sample.revision is None and sample.approval is None:
-        return []
+        return counts
     approval: Cell = say("Not approved")
     if sample.approval:
         approval = verbatim(f"{sample.approval.by}\n{wording.moment(sample.approval.at)}")
-    return [(say("Revision"), verbatim(str(sample.revision or ""))), (say("Approval"), approval)]
+    return [*counts, (say("Revision"), verbatim(str(sample.revision or ""))), (say("Approval"), approval)]
+
+
+def _count(count: int) -> str:
+    return say("{count}, listed below", count=count) if count else say("None")
 
 
 def _signatures(document: Document, samples: Sequence[ReportSample]) -> None:

@@ -140,23 +140,18 @@ def _limit(limit: str) -> Text:
     return verbatim(limit.replace(">=", "≥").replace("<=", "≤").replace("+/-", "±"))
 
 
-def notes(document: Document, all_notes: Sequence[str], departures: Sequence[str] | None) -> None:
-    """With `departures` None they are given elsewhere."""
+def notes(document: Document, all_notes: Sequence[str], departures: Sequence[str]) -> None:
     document.heading(say("Notes"))
     document.bullets(list(dict.fromkeys(all_notes)))
-    if departures is not None:
-        document.heading(say("Departures from the method"))
-        document.bullets(departures or [say("None was recorded.")])
+    document.heading(say("Departures from the method"))
+    document.bullets(list(dict.fromkeys(departures)))
 
 
 def manual_edits(document: Document, runs: Sequence[ReportRun]) -> None:
     document.heading(say("Manual edits"))
-    edited = [(run, sentences) for run in runs if (sentences := wording.edit_sentences(run))]
-    for run, sentences in edited:
+    for run in runs:
         document.subheading(verbatim(run.label))
-        document.bullets(sentences)
-    if not edited:
-        document.bullets([say("The runs of this sample were not edited by hand.")])
+        document.bullets(wording.edit_sentences(run))
 
 
 def conditions(document: Document, sample: ReportSample) -> None:

@@ -23,7 +23,8 @@ _MIRRORED = f"[{re.escape(''.join(_MIRRORS))}]"
 _TAG = "\u2060"
 # Left to themselves, a sign or a degree would jump to the wrong side of its number in a Persian sentence.
 _FIGURE = re.compile(
-    r"(?<![\w.,)-])(?:[-−+±]?\d[\d.,]*\s?)?°[CF](?:/min)?|(?<![\w.,)-])[-−+±]\d+(?:[.,]\d+)?|\d{4}-\d\d-\d\d(?: \d\d:\d\d)?"
+    r"(?<![\w.,)-])(?:[-−+±]?\d[\d.,]*\s?)?°[CF](?:/min)?|(?<![\w.,)-])[-−+±]\d+(?:[.,]\d+)?"
+    r"|\d{4}-\d\d-\d\d(?: \d\d:\d\d(?: UTC[-+\d:]*)?)?"
 )
 _NO_BREAK = re.compile(r"(?<=\d) (?=°[CF]|%)")
 

@@ -1,0 +1,155 @@
+"""A list of samples, pasted or uploaded, as rows of a role's fields."""
+
+import csv
+import io
+import re
+from dataclasses import dataclass
+from typing import Any
+
+from firmware.files.decoding import check_size, decode, encoding_note, unify_lines
+from firmware.files.list_columns import Column, column_finder
+from firmware.files.readers.headings import is_counter
+from firmware.files.refusal import at_line, naming, shown
+from firmware.files.spreadsheet import MAX_COLUMNS, OLE_MAGIC, ZIP_MAGIC, old_workbook_refusal, open_sheets, shown_rows
+from methods.errors import InputError
+from methods.standard import RunFields
+from methods.text import say
+
+MAX_LIST_BYTES = 1_000_000
+MAX_SAMPLES = 500
+
+_MAX_TITLE_ROWS = 20
+_MAX_UNPACKED_BYTES = 10_000_000
+_NAME_ONLY = "\0"
+
+_Row = tuple[int, list[str]]
+"""The number of a line, and its cells."""
+
+
+@dataclass(frozen=True)
+class SampleList:
+    rows: list[dict[str, Any]]
+    """Each value has been checked. An empty cell gives no key, so that it can be filled in later."""
+    notes: list[str]
+    """What was left out or guessed."""
+
+
+def parse_sample_list(data: str | bytes, fields: type[RunFields], *, name: str = "") -> SampleList:
+    """Columns are known by their headings; a list with none gives names only. `name` is the upload's, for messages."""
+    with naming(name or say("Sample list")):
+        check_size(len(data), MAX_LIST_BYTES)
+        readings, notes = _readings(data)
+        find = column_finder(fields)
+        headed = [
+            (sum(find(cell) is not None for cell in cells), -order, -index)
+            for order, rows in enumerate(readings)
+            for index, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS])
+        ]
+        matches, order, index = max(headed, default=(0, 0, 0))
+        rows = readings[-order] if matches else _unheaded(readings)
+        # A sample that happens to be called "Sample", further down, is no heading.
+        if matches == 1 and index and len(rows[-index][1]) == 1:
+            matches = 0
+        if matches:
+            columns = [find(cell) for cell in rows[-index][1]]
+            notes += _left_out(rows, -index, columns)
+            body = [row for row in rows[1 - index :] if row[1] != rows[-index][1]]
+        else:
+            columns, body = _name_column(rows, find("name")), rows
+        if len(body) > MAX_SAMPLES:
+            raise InputError(say("The list has more than the limit of {limit} samples.", limit=MAX_SAMPLES))
+        samples = [sample for row in body if (sample := _sample(row, columns))]
+        if not samples:
+            raise InputError(say("The list is empty."))
+    return SampleList(samples, notes)
+
+
+def _readings(data: str | bytes) -> tuple[list[list[_Row]], list[str]]:
+    """The rows as each separator would split them, or those of each sheet, the likeliest first."""
+    if isinstance(data, bytes) and data.startswith(OLE_MAGIC):
+        raise old_workbook_refusal()
+    if isinstance(data, bytes) and data.startswith(ZIP_MAGIC):
+        with open_sheets(data, _MAX_UNPACKED_BYTES) as sheets:
+            read = ((sheet.title, _filled(list(enumerate(shown_rows(sheet, 20 * MAX_SAMPLES), 1)))) for sheet in sheets)
+            title, rows = next((each for each in read if each[1]), ("", []))
+        return [rows], [say("Only the sheet “{key}” was read.", key=shown(title))] * (len(sheets) > 1)
+    decoded = decode(data) if isinstance(data, bytes) else None
+    text = decoded.text if decoded else unify_lines(str(data))
+    if re.search("[\0-\x08]", text) or text.startswith("%PDF"):
+        raise InputError(say("This is no list of samples. Save it as CSV or .xlsx, or paste it."))
+    text = re.sub(r"(?i)\Asep=.\n", "\n", text)
+    separators = [separator for separator in "\t;\u061b|,\u060c" if separator in text]
+    return [_split(text, separator) for separator in [*separators, _NAME_ONLY]], encoding_note(
+        decoded
+    ) if decoded else []
+
+
+def _split(text: str, separator: str) -> list[_Row]:
+    reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
+    rows, number = [], 1
+    try:
+        for cells in reader:
+            if cells and cells[-1].endswith("\n") and reader.line_num > number + 1:
+                raise csv.Error
+            rows.append((number, cells[:MAX_COLUMNS]))
+            number = reader.line_num + 1
+    except csv.Error:
+        raise at_line(number, say("A quotation mark is not closed.")) from None
+    return _filled(rows)
+
+
+def _filled(rows: list[_Row]) -> list[_Row]:
+    tidied = [(number, [" ".join(cell.split()) for cell in cells]) for number, cells in rows]
+    return [row for row in tidied if any(row[1])]
+
+
+def _unheaded(readings: list[list[_Row]]) -> list[_Row]:
+    """A separator counts only if every line has it; otherwise it is part of a name, as in "Oil 5, drum 2"."""
+    for rows in readings[:-1]:
+        spaced = all(len(cells) > 1 for _, cells in rows)
+        if spaced and not all(any(map(str.isalpha, cell)) for _, cells in rows for cell in cells):
+            return rows
+    return readings[-1]
+
+
+def _name_column(rows: list[_Row], name: Column | None) -> list[Column | None]:
+    width = max((len(cells) for _, cells in rows), default=0)
+    columns = [[cells[index] if index < len(cells) else "" for _, cells in rows] for index in range(width)]
+    used = [index for index, cells in enumerate(columns) if any(cells)]
+    if len(used) > 1 and all(cell.rstrip(".").isdigit() for cell in columns[used[0]]):
+        used = used[1:] if any(letter.isalpha() for cell in columns[used[1]] for letter in cell) else used
+    if len(used) > 1:
+        raise InputError(
+            say(
+                "The list has several columns but no headings that are known. Head them as the fields on this page are."
+            )
+        )
+    return [name if index in used else None for index in range(width)]
+
+
+def _left_out(rows: list[_Row], heading: int, columns: list[Column | None]) -> list[str]:
+    number, cells = rows[heading]
+    for column, cell in zip(columns, cells, strict=True):
+        if column and [other.place for other in columns if other].count(column.place) > 1:
+            raise at_line(number, say("Two columns stand for “{text}”. Keep one.", text=shown(cell)))
+    notes = [say("The lines above the headings, on line {number}, were left out.", number=number)] * (heading > 0)
+    unknown = [
+        shown(cell) for cell, column in zip(cells, columns, strict=True) if cell and not (column or is_counter(cell))
+    ]
+    return notes + [say("These columns are not known, and were left out: {text}.", text=", ".join(unknown))] * bool(
+        unknown
+    )
+
+
+def _sample(row: _Row, columns: list[Column | None]) -> dict[str, Any]:
+    number, cells = row
+    if any(cells[len(columns) :]):
+        raise at_line(number, say("There are more values than headings. Put quotation marks round one with a comma."))
+    sample: dict[str, Any] = {}
+    for column, cell in zip(columns, cells, strict=False):
+        if column and cell:
+            try:
+                column.put(cell, sample)
+            except InputError as error:
+                raise at_line(number, str(error)) from None
+    return sample

@@ -25,13 +25,21 @@ CHOICES: Mapping[str, Sequence[str]] = {
 class Tray:
     def __init__(self, seed: int) -> None:
         self._seed = seed
+        self._stockroom = general.Stockroom()
         self._last_weighed: dict[str, list[str]] = {}
 
     def fill(self, vial: Vial) -> Filling:
         """A method that has no vials of its own gets the general-purpose column."""
         weighed = self._last_weighed.get(vial.method, [])
-        order = Order(role=vial.role, fields=vial.fields, choice=vial.choice, seed=self._seed, last_weighed=weighed)
+        order = Order(
+            role=vial.role,
+            fields=vial.fields,
+            settings=vial.settings,
+            choice=vial.choice,
+            seed=self._seed,
+            last_weighed=weighed,
+        )
         if vial.role == "calibration":
             self._last_weighed[vial.method] = list(order.amounts("masses_g"))
-        filling = _FILLERS.get(vial.method, general.fill)(order)
+        filling = _FILLERS.get(vial.method, self._stockroom.fill)(order)
         return Filling(filling.column, []) if vial.choice == EMPTY else filling

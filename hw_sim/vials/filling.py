@@ -24,15 +24,11 @@ class Order:
 
     role: str
     fields: Mapping[str, Any]
+    settings: Mapping[str, Any]
     choice: str
     seed: int
     last_weighed: Sequence[str]
     """The compounds of this method's latest calibration mixture."""
-
-    @property
-    def settings(self) -> Mapping[str, Any]:
-        settings = self.fields.get("settings")
-        return settings if isinstance(settings, Mapping) else {}
 
     def bottle(self) -> Random:
         """Draws that are the same for every injection of one name."""

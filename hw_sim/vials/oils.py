@@ -53,7 +53,7 @@ def fill(order: Order) -> Filling:
     if order.role == "blank":
         return Filling(COLUMN, _SOLVENT)
     if order.role == "calibration":
-        listed = order.fields.get("carbons")
+        listed = order.fields.get("carbons") or order.settings.get("carbons")
         carbons = [carbon_number(carbon) for carbon in listed] if isinstance(listed, list | tuple) else []
         return _alkanes({carbon: 1.0 for carbon in carbons or _USUAL_LADDER if carbon and carbon in _CARBONS})
     if order.role == "linearity":
@@ -99,7 +99,10 @@ def _oil(order: Order, volatility_pct: float | None) -> Filling:
 
 
 def _cut_c(order: Order) -> float:
-    return CUT_C
+    cut = positive(order.settings.get("cut_temperature"))
+    if cut and order.settings.get("temperature_unit") == "F":
+        return (cut - 32) / 1.8
+    return cut or CUT_C
 
 
 def _hump(share: Callable[[float, float], float]) -> list[Solute]:

@@ -85,7 +85,7 @@ class Status(Struct, frozen=True, kw_only=True):
     tuned: bool = False
     """The oven has been through an autotune."""
     timing: Timing | None = None
-    """Only on a real clock."""
+    """Only from a control process."""
 
 
 class _Command(Struct, frozen=True, tag=True):

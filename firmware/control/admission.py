@@ -1,0 +1,40 @@
+"""Refuses a run that this instrument cannot carry out, before anything is switched on."""
+
+from firmware.control.oven import HEADROOM_C
+from firmware.control.protocol import StartRun
+from firmware.control.recording import encoder_for
+from hal.errors import HardwareError
+from hal.interfaces import Rig, Vial
+from methods.errors import InputError
+from methods.text import say
+
+
+def highest_program_c(rig: Rig) -> float | None:
+    return rig.oven.max_c - HEADROOM_C if rig.oven else None
+
+
+def admit(command: StartRun, rig: Rig) -> None:
+    """Raises `InputError`. A simulator is handed its vial."""
+    program = command.program
+    highest_c, limit_c = program.corners()[-1][1], highest_program_c(rig)
+    if limit_c is not None and highest_c > limit_c:
+        raise InputError(
+            say(
+                "The oven program goes to {highest:g} °C, but this oven may be set to at most {limit:g} °C.",
+                highest=highest_c,
+                limit=limit_c,
+            )
+        )
+    for event in program.relay_events:
+        if event.relay not in rig.relays:
+            raise InputError(
+                say("The method switches a relay called {key}, which this instrument does not have.", key=event.relay)
+            )
+    if "\0" in command.journal_path or not command.journal_path.strip("/."):
+        raise InputError(say("A run cannot be recorded under the name {path}.", path=repr(command.journal_path)))
+    encoder_for(command, rig, rig.clock.now_s())
+    if rig.training:
+        try:
+            rig.training.load(Vial(command.method, command.role, command.fields, command.vial, command.settings))
+        except HardwareError as error:
+            raise InputError(str(error)) from error

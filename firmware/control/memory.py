@@ -1,0 +1,92 @@
+"""What the control process remembers across a restart: the oven's tuning and a latched fault."""
+
+import logging
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+from msgspec import Struct
+
+from firmware.control import faults
+from firmware.control.protocol import Fault
+from firmware.control.tuning import Tuning
+from firmware.durable import write_atomically
+from firmware.journal.disk import Disk
+from hal.interfaces import Rig
+from methods.errors import InputError
+from methods.text import say
+
+VERSION = 1
+_MAX_BYTES = 64 << 10
+_log = logging.getLogger(__name__)
+
+
+class _Versioned(Struct, kw_only=True):
+    version: int
+
+
+class _FaultFile(_Versioned, kw_only=True):
+    fault: Fault | None
+
+
+class _TuningFile(_Versioned, kw_only=True):
+    rig: str
+    tuning: Tuning
+
+
+_File = TypeVar("_File", bound=_Versioned)
+
+
+class Memory:
+    """With no folder it keeps nothing. A simulator has files of its own, so that it never speaks for a real oven."""
+
+    def __init__(self, folder: Path | None, rig: Rig, disk: Disk) -> None:
+        self.fault: Fault | None = None
+        self.tuning: Tuning | None = None
+        self.error: OSError | None = None
+        """Why the latest change could not be stored."""
+        self._folder, self._rig, self._disk = folder, rig, disk
+        self._prefix = "simulator-" if rig.training else ""
+        if latched := self._load("fault.json", _FaultFile):
+            self.fault = latched.fault
+        if (tuned := self._load("tuning.json", _TuningFile)) and tuned.rig == rig.name:
+            self.tuning = tuned.tuning
+
+    def keep_fault(self, fault: Fault | None) -> None:
+        self._save("fault.json", _FaultFile(version=VERSION, fault=fault))
+
+    def keep_tuning(self, tuning: Tuning) -> None:
+        self._save("tuning.json", _TuningFile(version=VERSION, rig=self._rig.name, tuning=tuning))
+
+    def _load(self, name: str, kind: type[_File]) -> _File | None:
+        if self._folder is None:
+            return None
+        path = self._folder / (self._prefix + name)
+        try:
+            with path.open("rb") as file:
+                data = file.read(_MAX_BYTES)
+            version = msgspec.json.decode(data, type=_Versioned).version
+            if version <= VERSION:
+                return msgspec.json.decode(data, type=kind)
+        except FileNotFoundError:
+            return None
+        except (OSError, ValueError, msgspec.DecodeError, RecursionError):
+            self.fault = self.fault or faults.memory_damaged(path.name)
+            return None
+        raise InputError(
+            say("{file} was written by a newer version of RetroGC. Upgrade RetroGC to read it.", file=path)
+        )
+
+    def _save(self, name: str, content: _Versioned) -> None:
+        if self._folder is not None:
+            path, data = self._folder / (self._prefix + name), msgspec.json.format(msgspec.json.encode(content))
+            self._disk.submit(lambda: self._write(path, data + b"\n"))
+
+    def _write(self, path: Path, data: bytes) -> None:
+        try:
+            path.parent.mkdir(parents=True, exist_ok=True)
+            write_atomically(path, data)
+            self.error = None
+        except OSError as error:
+            self.error = error
+            _log.error("%s could not be written: %s", path, error.strerror)

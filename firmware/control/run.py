@@ -1,0 +1,182 @@
+"""One injection, from cooling the oven to closing the journal."""
+
+import math
+from collections import deque
+from typing import Literal
+
+from firmware.control import faults
+from firmware.control.acquisition import Acquisition
+from firmware.control.faults import FaultError
+from firmware.control.oven import OvenControl
+from firmware.control.preparation import Preparation
+from firmware.control.protocol import Fault, StartRun, State
+from firmware.control.recording import STALLED_AFTER_S, Recording, RoomCheck, disk_fault
+from firmware.control.schedule import Schedule, Tracking
+from firmware.journal.disk import Disk
+from firmware.journal.model import Ending
+from hal.interfaces import Output, Rig
+from methods.errors import InputError
+from methods.text import say
+
+Outcome = Literal["complete", "stopped", "fault", "shutdown"]
+
+START_TIMEOUT_S = 600.0
+UNATTENDED_LIMIT_S = 4 * 3600.0
+_END_OF_RUN_S = 2.0
+
+
+class Run:
+    def __init__(self, command: StartRun, rig: Rig, oven: OvenControl | None, signal: Acquisition, disk: Disk) -> None:
+        program = command.program
+        self.command = command
+        self.ending: Ending | None = None
+        self.origin_s: float | None = None
+        """The moment of the injection."""
+        self.due_s = math.inf
+        """When `switch` must next be called."""
+        self._rig, self._oven, self._signal, self._disk = rig, oven, signal, disk
+        self._schedule = Schedule(program)
+        self._preparation = oven and Preparation(oven, program.initial_c, program.equilibrate_min * 60)
+        self._tracking = Tracking(self._schedule, oven.parts.relay_window_s if oven else 0.0)
+        self._room = RoomCheck(command, disk)
+        self._recording: Recording | None = None
+        self._switchings: deque[tuple[float, Output, bool]] = deque()
+        self._injector = None if command.manual else rig.injector
+        self._accepted_s = rig.clock.now_s()
+        self._not_ready_s = self._waited_s = 0.0
+        self.state: State = "cool" if self._preparation and self._preparation.cooling else "equilibrate"
+
+    @property
+    def waiting_for_injection(self) -> bool:
+        return self.state == "ready" and self._injector is None and self.ending is None
+
+    @property
+    def complete(self) -> bool:
+        return self._recording is not None and self._recording.complete
+
+    @property
+    def closed(self) -> bool:
+        """It has ended, and its journal is on the disk or never will be."""
+        if self.ending is None:
+            return False
+        return self._recording is None or self._recording.file.closed or self._disk.stalled_s > STALLED_AFTER_S
+
+    @property
+    def disk_fault(self) -> Fault | None:
+        return disk_fault(self._recording.file.error if self._recording else self._room.error, self._disk)
+
+    def elapsed_s(self, now_s: float) -> float | None:
+        return None if self.origin_s is None else min(now_s - self.origin_s, self._schedule.duration_s)
+
+    def remaining_s(self, now_s: float) -> float:
+        before_s = self._preparation.remaining_s if self._preparation and self.origin_s is None else 0.0
+        return before_s + self._schedule.duration_s - (self.elapsed_s(now_s) or 0.0)
+
+    def setpoint_c(self, now_s: float) -> float:
+        return self._schedule.at(self.elapsed_s(now_s) or 0.0)[0]
+
+    def heeds_remote_stop(self, now_s: float) -> bool:
+        """A GC that runs its own oven pulses its stop line at the end of every run, a little before or after ours."""
+        return self._oven is not None or (self.origin_s is not None and self.remaining_s(now_s) > _END_OF_RUN_S)
+
+    def step(self, now_s: float, interval_s: float, start_edge_s: float | None) -> None:
+        if fault := self.disk_fault:
+            raise FaultError(fault)
+        if self._recording is None and start_edge_s is not None and start_edge_s >= self._accepted_s:
+            if self.state != "inject" and self._preparation and not self._preparation.ready:
+                raise FaultError(faults.early_start())
+            self._begin(min(start_edge_s, now_s), now_s)
+        if self._recording is None or self.origin_s is None:
+            self._prepare(now_s, interval_s)
+        else:
+            self._acquire(self._recording, now_s - self.origin_s, now_s, interval_s)
+
+    def switch(self, now_s: float) -> None:
+        while self._switchings and self._switchings[0][0] <= now_s:
+            _, output, on = self._switchings.popleft()
+            output.set(on)
+        self.due_s = self._switchings[0][0] if self._switchings else math.inf
+
+    def inject_by_hand(self, now_s: float) -> None:
+        if self.origin_s is not None or self.ending or self.state == "inject":
+            raise InputError(say("This run has already been injected."))
+        # An appliance that only listens cannot undo an early injection, and recording it loses nothing.
+        if self._oven and self.state != "ready":
+            raise InputError(say("The instrument is not ready for the injection yet."))
+        if self._rig.training:
+            self._rig.training.inject_by_hand()
+        self._begin(now_s, now_s)
+
+    def end(self, outcome: Outcome, reason: str) -> None:
+        tracking = self._tracking
+        self._switchings.clear()
+        self.due_s = math.inf
+        self.ending = Ending(
+            outcome=outcome,
+            reason=reason,
+            oven_error_c=tracking.worst_c,
+            oven_error_at_s=tracking.worst_at_s,
+            oven_power_limited=tracking.power_limited,
+        )
+        if self._recording:
+            self._recording.add(self._signal.batch, None, -math.inf)
+            self._recording.close(self.ending)
+
+    def _prepare(self, now_s: float, interval_s: float) -> None:
+        preparation = self._preparation
+        if preparation:
+            preparation.step()
+        if self.state == "inject":
+            self._waited_s += interval_s
+            if self._waited_s > START_TIMEOUT_S:
+                raise FaultError(faults.no_start(START_TIMEOUT_S))
+        elif preparation and not preparation.ready:
+            self.state = "cool" if preparation.cooling else "equilibrate"
+        elif not self._gc_is_ready(interval_s) or not self._room.done:
+            self.state = "equilibrate"
+        elif self._injector and self.state == "ready":
+            self._work_injector(self._injector, now_s)
+        else:
+            self.state = "ready"
+            self._waited_s += interval_s
+            if self._oven and self._waited_s > UNATTENDED_LIMIT_S:
+                raise FaultError(faults.no_injection(UNATTENDED_LIMIT_S))
+
+    def _gc_is_ready(self, interval_s: float) -> bool:
+        if self._rig.ready is None or self._rig.ready.active():
+            self._not_ready_s = 0.0
+            return True
+        self._not_ready_s += interval_s
+        if self._not_ready_s > self._rig.ready_timeout_s:
+            raise FaultError(faults.never_ready(self._rig.ready_timeout_s))
+        return False
+
+    def _work_injector(self, injector: Output, now_s: float) -> None:
+        self.state, self._waited_s = "inject", 0.0
+        pulsed_s = self._rig.clock.now_s()
+        injector.set(True)
+        self._plan([(pulsed_s + self.command.program.injector_pulse_s, injector, False)])
+        if self._rig.start is None:
+            self._begin(pulsed_s, now_s)
+
+    def _begin(self, origin_s: float, now_s: float) -> None:
+        self._recording = Recording(self.command, self._rig, self._disk, origin_s)
+        self.origin_s, self.state = origin_s, "acquire"
+        self._recording.add(self._signal.recent(), None, now_s)
+        relays, events = self._rig.relays, self.command.program.relay_events
+        self._plan([(origin_s + event.time_min * 60, relays[event.relay], event.on) for event in events])
+
+    def _plan(self, switchings: list[tuple[float, Output, bool]]) -> None:
+        self._switchings = deque(sorted([*self._switchings, *switchings], key=lambda switching: switching[0]))
+        self.due_s = self._switchings[0][0] if self._switchings else math.inf
+
+    def _acquire(self, recording: Recording, elapsed_s: float, now_s: float, interval_s: float) -> None:
+        oven, schedule = self._oven, self._schedule
+        oven_c = oven.temperature.reading_c if oven else None
+        recording.add(self._signal.batch, oven_c, now_s)
+        if schedule.final_hold_s <= min(elapsed_s, schedule.duration_s - 1e-6):
+            self.state = "final_hold"
+        if oven:
+            oven.hold(schedule.target_c(elapsed_s, oven.lead_s))
+            if oven_c is not None:
+                self._tracking.add(elapsed_s, oven_c, oven.duty, interval_s)

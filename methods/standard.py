@@ -17,6 +17,12 @@ from methods.text import say
 from methods.trace import Trace
 
 
+def choice(title: str, words: Mapping[Any, str], description: str | None = None) -> Meta:
+    """Describes a Literal field by the words for each value. The schema sorts the values, so the words follow suit."""
+    titles = [words[value] for value in sorted(words)]
+    return Meta(title=title, description=description, extra_json_schema={"enumTitles": titles})
+
+
 class Limit(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A specification on one result."""
 

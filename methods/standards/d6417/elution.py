@@ -15,7 +15,7 @@ from methods.trace import Floats, Trace
 
 LEAST_BUNCHES = 30
 QUIET_BLOCK_BUNCHES = 10
-LEAST_QUIET_BLOCKS = 3
+LEAST_QUIET_BLOCKS = 5
 FINAL_BUNCHES = 10
 
 
@@ -121,11 +121,17 @@ def _quiet_level(corrected: Trace, bunches: Bunches, tail: int, noise: float) ->
     blocks = before[: before.size - before.size % QUIET_BLOCK_BUNCHES].reshape(-1, QUIET_BLOCK_BUNCHES)
     flat = blocks[blocks.std(axis=1) < 2 * noise].mean(axis=1)
     if flat.size >= LEAST_QUIET_BLOCKS:
-        quiet = float(np.quantile(flat, 0.2))
+        quiet = np.sort(flat)[:LEAST_QUIET_BLOCKS]
         for _ in range(3):
-            distance = np.abs(flat - quiet)
-            quiet = float(flat[distance <= max(3 * noise / math.sqrt(QUIET_BLOCK_BUNCHES), distance.min())].mean())
-        return quiet
+            quiet = flat[np.abs(flat - np.median(quiet)) <= 3 * noise / math.sqrt(QUIET_BLOCK_BUNCHES)]
+            if quiet.size < LEAST_QUIET_BLOCKS:
+                break
+        else:
+            return float(quiet.mean())
+    return _level_before_solvent(corrected, bunches, tail, noise)
+
+
+def _level_before_solvent(corrected: Trace, bunches: Bunches, tail: int, noise: float) -> float:
     early = corrected.signal[: bunches.slice_of(tail)]
     calm = np.abs(early) < 4 * noise * math.sqrt(bunches.slices)
     upset = np.flatnonzero(~calm[slices.LEAST_OFFSET_SLICES :])

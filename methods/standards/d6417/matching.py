@@ -8,6 +8,7 @@ only if every naming that scores nearly as well agrees on it.
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,6 +21,10 @@ Indices = NDArray[np.intp]
 ABSENT = -1
 ABSENT_COST = 20.0
 """About that of a peak an eighth the size of its neighbours, which is thus taken for an impurity."""
+LARGE_COST = 2.0
+PASSING_COST = 7.0
+PASSES_CHARGED = 2
+"""A mixture may go on beyond its list, but seldom has a large peak inside it; if it has two, it may have many."""
 MARGIN = 4.0
 WIDEST_MARGIN = 12.0
 MOST_COST_PER_ALKANE = 7.0
@@ -42,23 +47,26 @@ def match_alkanes(
 ) -> Match:
     """Match rising carbon numbers to peaks in the order of elution. `pinned` maps carbons to peaks named by hand."""
     pinned = pinned or {}
-    if not rt_min:
+    if len(rt_min) < 2 and not pinned:
         return Match({}, list(carbons), [], [])
     size_costs = _size_costs(np.asarray(areas, dtype=np.float64), len(carbons))
     size_costs[list(pinned.values())] = 0.0
     likeliest = np.argsort(size_costs, kind="stable")[: len(carbons) + SPARE_PEAKS]
     candidates = np.array(sorted({*likeliest[size_costs[likeliest] < 1.5 * ABSENT_COST].tolist(), *pinned.values()}))
     pins = {carbon: int(np.searchsorted(candidates, peak)) for carbon, peak in pinned.items()}
-    namings, costs = _search(carbons, np.asarray(rt_min)[candidates], size_costs[candidates], pins)
-    namings = np.where(namings == ABSENT, ABSENT, candidates[namings])
+    beam = _search(carbons, np.asarray(rt_min)[candidates], size_costs[candidates], pins)
+    namings = np.where(beam.peaks == ABSENT, ABSENT, candidates[beam.peaks])
     best = namings[0]
     used = best[best != ABSENT]
-    large = np.flatnonzero(size_costs < 2)
+    large = np.flatnonzero(size_costs < LARGE_COST)
     unlisted = [peak for peak in large.tolist() if used.size and used[0] < peak < used[-1] and peak not in used]
-    # Among many spare peaks some wrong choice fits well by chance, so the best must win by more.
-    rivals = namings[costs <= costs[0] + min(MARGIN + len(unlisted), WIDEST_MARGIN)]
+    fits = beam.cost - PASSING_COST * beam.passes
+    misfit = fits[0] - ABSENT_COST * (best.size - used.size)
+    # Among many spare peaks, or where even the best fits poorly, a wrong naming can win by chance.
+    margin = min(MARGIN + len(unlisted) + misfit / 6, WIDEST_MARGIN)
+    rivals = namings[(beam.cost <= beam.cost[0] + margin) | (fits < fits[0] + 0.5)]
     agreed = (rivals == best).all(axis=0)
-    if costs[0] - ABSENT_COST * (best.size - used.size) > MOST_COST_PER_ALKANE * used.size:
+    if misfit > MOST_COST_PER_ALKANE * used.size:
         agreed = np.isin(carbons, list(pinned))
     verdicts = list(zip(carbons, best.tolist(), agreed.tolist(), strict=True))
     return Match(
@@ -83,36 +91,60 @@ def _size_costs(areas: Floats, count: int) -> Floats:
     return np.asarray(7 * (too_small + too_large) ** 2)
 
 
-def _search(carbons: Sequence[int], rt_min: Floats, size_costs: Floats, pins: dict[int, int]) -> tuple[Indices, Floats]:
-    """A beam search over the alkanes in turn. Returns the namings, one a row, and their costs, the best first."""
+class _Namings(NamedTuple):
+    """Ways to name the alkanes so far, one a row."""
+
+    peaks: Indices
+    """A column for each alkane."""
+    cost: Floats
+    last_alkane: Indices
+    last_peak: Indices
+    slope: Floats
+    """The logarithm of the slope that led to the last named alkane."""
+    span_min: Floats
+    """How much of Table 3 that slope covered."""
+    passes: Indices
+    """How often a large peak was passed over."""
+
+    def take(self, rows: Indices) -> "_Namings":
+        return _Namings._make(column[rows] for column in self)
+
+
+def _search(carbons: Sequence[int], rt_min: Floats, size_costs: Floats, pins: dict[int, int]) -> _Namings:
+    """A beam search over the alkanes in turn. The best naming comes first."""
     typical, numbers = typical_minutes(carbons), np.asarray(carbons, dtype=np.float64)
-    peaks = np.arange(rt_min.size)
-    # What the alkanes still to come must cost at least, for want of peaks: it keeps greedy namings from crowding out.
-    good_after = np.cumsum(np.append(size_costs < ABSENT_COST / 2, False)[::-1])[::-1]
-    namings, costs = np.empty((1, 0), dtype=np.intp), np.zeros(1)
-    # For each naming: its last named alkane and peak, and the logarithm and length of the slope that led there.
-    alkane, peak, slope, span = np.array([ABSENT]), np.array([ABSENT]), np.array([np.nan]), np.zeros(1)
+    peaks, none = np.arange(rt_min.size), np.array([ABSENT])
+    large_before = np.concatenate([[0], np.cumsum(size_costs < LARGE_COST)])
+    fair_after = np.cumsum(np.append(size_costs < ABSENT_COST / 2, False)[::-1])[::-1]
+    beam = _Namings(np.empty((1, 0), np.intp), np.zeros(1), none, none, np.array([np.nan]), np.zeros(1), 0 * none)
     for index, carbon in enumerate(carbons):
-        next_span = typical[index] - typical[alkane]
-        allowed = (peaks > peak[:, None]) & _free_peaks(peaks, carbon, pins)
-        rows, columns = np.nonzero(allowed)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            next_slope = np.log((rt_min[columns] - rt_min[peak[rows]]) / next_span[rows])
-        next_slope[peak[rows] == ABSENT] = np.nan
-        bend = _bend_costs(next_slope - slope[rows], numbers[alkane[rows]], (span + next_span)[rows] / 2)
-        skipping = np.arange(0 if carbon in pins else costs.size)
-        options = np.concatenate([costs[rows] + size_costs[columns] + bend, costs[skipping] + ABSENT_COST])
-        last_peak = np.concatenate([columns, peak[skipping]])
-        outlook = options + ABSENT_COST / 2 * np.maximum(len(carbons) - 1 - index - good_after[last_peak + 1], 0)
-        kept = np.flatnonzero(outlook < outlook.min() + 3 * ABSENT_COST)
-        kept = kept[np.argsort(outlook[kept], kind="stable")[:NAMINGS_KEPT]]
-        parents = np.concatenate([rows, skipping])[kept]
-        named = kept < rows.size
-        namings = np.column_stack([namings[parents], np.where(named, last_peak[kept], ABSENT)])
-        slope = np.concatenate([next_slope, slope[skipping]])[kept]
-        span = np.where(named, next_span[parents], span[parents])
-        alkane, peak, costs = np.where(named, index, alkane[parents]), last_peak[kept], options[kept]
-    return namings, costs
+        rows, peak = np.nonzero((peaks > beam.last_peak[:, None]) & _free_peaks(peaks, carbon, pins))
+        # Rows stand in for the columns of peaks until the few namings that are kept are known.
+        stubs = beam._replace(peaks=np.arange(beam.cost.size))
+        old = stubs.take(rows)
+        begun = old.last_peak != ABSENT
+        span_min = typical[index] - typical[old.last_alkane]
+        slope = np.log(
+            np.divide(rt_min[peak] - rt_min[old.last_peak], span_min, out=np.full(rows.size, np.nan), where=begun)
+        )
+        passing = begun & (large_before[peak] > large_before[old.last_peak + 1]) & (old.passes < PASSES_CHARGED)
+        bend = _bend_costs(slope - old.slope, numbers[old.last_alkane], (old.span_min + span_min) / 2)
+        cost = old.cost + size_costs[peak] + bend + PASSING_COST * passing
+        options = _Namings(rows, cost, np.full(rows.size, index), peak, slope, span_min, old.passes + passing)
+        if carbon not in pins:
+            absent = stubs._replace(cost=beam.cost + ABSENT_COST)
+            options = _Namings._make(np.concatenate(pair) for pair in zip(options, absent, strict=True))
+        # What the alkanes to come must cost for want of peaks keeps greedy namings from crowding out the others.
+        wanting = np.maximum(len(carbons) - 1 - index - fair_after[options.last_peak + 1], 0)
+        kept = options.take(_best(options.cost + ABSENT_COST / 2 * wanting))
+        column = np.where(kept.last_alkane == index, kept.last_peak, ABSENT)
+        beam = kept._replace(peaks=np.column_stack([beam.peaks[kept.peaks], column]))
+    return beam
+
+
+def _best(costs: Floats) -> Indices:
+    hopeful = np.flatnonzero(costs < costs.min() + 2.5 * ABSENT_COST)
+    return hopeful[np.argsort(costs[hopeful], kind="stable")[:NAMINGS_KEPT]]
 
 
 def _free_peaks(peaks: Indices, carbon: int, pins: dict[int, int]) -> NDArray[np.bool_]:

@@ -7,7 +7,7 @@ from msgspec import Meta, field
 
 from methods.errors import InputError
 from methods.program import MAX_RUN_MIN, Minutes
-from methods.standard import RunFields, Settings
+from methods.standard import RunFields, Settings, choice
 from methods.standards.d6417.alkanes import HEAVIEST, LIGHTEST, Scale, Unit, by_carbon, carbon_of
 from methods.text import say
 
@@ -23,9 +23,7 @@ _ALKANES = {"propertyNames": {"enum": [f"C{carbon}" for carbon in range(5, HEAVI
 
 
 class OilSettings(Settings, frozen=True, kw_only=True):
-    temperature_unit: Annotated[
-        Unit, Meta(title=say("Temperature unit"), extra_json_schema={"enumTitles": ["°C", "°F"]})
-    ] = "C"
+    temperature_unit: Annotated[Unit, choice(say("Temperature unit"), {"C": "°C", "F": "°F"})] = "C"
     cut_temperature: Annotated[
         float | None,
         Meta(title=say("Volatility at, °C or °F"), description=say("Leave empty for 371 °C (700 °F).")),
@@ -46,14 +44,12 @@ class OilSettings(Settings, frozen=True, kw_only=True):
     ] = True
     elution: Annotated[
         Literal["noise", "annex", "typed"],
-        Meta(
-            title=say("Start and end of elution"),
-            extra_json_schema={
-                "enumTitles": [
-                    say("Where the signal meets its noise"),
-                    say("By the slope rule of Annex A"),
-                    say("At typed times"),
-                ]
+        choice(
+            say("Start and end of elution"),
+            {
+                "noise": say("Where the signal meets its noise"),
+                "annex": say("By the slope rule of Annex A"),
+                "typed": say("At typed times"),
             },
         ),
     ] = "noise"

@@ -1,0 +1,126 @@
+"""Builds a rig from a profile, on the Pi's own buses unless others are given."""
+
+import contextlib
+from collections.abc import Mapping
+from contextlib import ExitStack, closing
+
+from hal.ads1115 import Ads1115
+from hal.ads1256 import Ads1256
+from hal.buses import Buses, Gpio, PiBuses
+from hal.clock import MonotonicClock
+from hal.converter import PolledConverter
+from hal.errors import HardwareError, SensorError
+from hal.interfaces import Clock, Oven, Rig, Thermometer
+from hal.pins import ChipPins, Heartbeat, PinInput, PinOutput, use_bcm_numbers
+from hal.profile_model import Ads1115Settings, Max31855Settings, OvenSettings, Profile
+from hal.thermocouples import Max31855, Max31856, ProbeError
+
+_START_TIMEOUT_S = 1.0
+_THERMOCOUPLE_TRIES, _THERMOCOUPLE_WAIT_S = 8, 0.11
+# The window, and the shortest time on or off. A solid-state relay switches on whole cycles of the mains.
+_RELAY_TIMES_S = {"solid-state": (1.0, 0.02), "mechanical": (10.0, 0.5)}
+
+
+def open_rig(profile: Profile, buses: Buses | None = None, clock: Clock | None = None) -> Rig:
+    """Waits for the first readings. Raises `HardwareError`, with every output left off."""
+    buses, clock = buses or PiBuses(), clock or MonotonicClock()
+    with ExitStack() as stack:
+        outputs = _open_outputs(profile, buses)
+        inputs = {
+            key: stack.enter_context(closing(PinInput(_gpio(buses), clock, key, wiring)))
+            for key, wiring in profile.inputs.items()
+        }
+        try:
+            # The converter first: until its chip select is driven high it may answer for the thermocouple chip.
+            converter = _open_converter(profile, buses, clock, stack)
+            oven = _open_oven(profile.oven, buses, clock, stack, outputs, inputs) if profile.oven else None
+        except OSError as error:
+            raise HardwareError(f"The SPI bus cannot be set up ({error}). See docs/install.md.") from error
+        converter.wait_until_running(_START_TIMEOUT_S)
+        for output in reversed(outputs.values()):
+            stack.callback(output.set, False)  # last in, first out: the heater goes first, and every step is tried
+        return Rig(
+            name=profile.name,
+            clock=clock,
+            converter=converter,
+            oven=oven,
+            injector=outputs.get("remote.injector"),
+            relays={name: outputs[f"relays.{name}"] for name in profile.relays},
+            start=inputs.get("remote.start"),
+            ready=inputs.get("remote.ready"),
+            stop=inputs.get("remote.stop"),
+            ready_timeout_s=profile.remote.ready_timeout_s,
+            close=stack.pop_all().close,
+        )
+
+
+def safe_off(profile: Profile, buses: Buses | None = None) -> list[str]:
+    """Drive every output to its off level, whatever state it was left in, and return their keys."""
+    return list(_open_outputs(profile, buses or PiBuses()))
+
+
+def _gpio(buses: Buses) -> Gpio:
+    return use_bcm_numbers(buses.gpio())
+
+
+def _open_outputs(profile: Profile, buses: Buses) -> dict[str, PinOutput]:
+    """Every output is tried, even after one has failed."""
+    if not profile.outputs:
+        return {}
+    gpio = _gpio(buses)
+    outputs, failures = {}, []
+    for key, wiring in profile.outputs.items():
+        try:
+            outputs[key] = PinOutput(gpio, key, wiring)
+        except HardwareError as error:
+            failures.append(error)
+    if failures:
+        others = ", ".join([key for key in profile.outputs if key not in outputs][1:])
+        raise HardwareError(f"{failures[0]}\nThese failed too: {others}.") if others else failures[0]
+    return outputs
+
+
+def _open_converter(profile: Profile, buses: Buses, clock: Clock, stack: ExitStack) -> PolledConverter:
+    settings = profile.converter
+    if isinstance(settings, Ads1115Settings):
+        return Ads1115(stack.enter_context(closing(buses.i2c())), clock, settings, profile.signal)
+    pins = ChipPins(_gpio(buses), settings.select_pin, settings.ready_pin, settings.hold_high_pins)
+    return Ads1256(stack.enter_context(closing(buses.spi(settings.chip_select))), pins, clock, settings, profile.signal)
+
+
+def _open_oven(
+    settings: OvenSettings,
+    buses: Buses,
+    clock: Clock,
+    stack: ExitStack,
+    outputs: Mapping[str, PinOutput],
+    inputs: Mapping[str, PinInput],
+) -> Oven:
+    chip = settings.thermocouple
+    spi = stack.enter_context(closing(buses.spi(chip.chip_select)))
+    thermometer = Max31855(spi, clock) if isinstance(chip, Max31855Settings) else Max31856(spi, clock, chip)
+    _await_temperature(thermometer, clock)
+    window_s, min_switch_s = _RELAY_TIMES_S[settings.heater_relay]
+    return Oven(
+        thermometer=thermometer,
+        heater=outputs["oven.heater"],
+        contactor=Heartbeat(outputs["oven.contactor"]),
+        flap=outputs.get("oven.flap"),
+        door_open=inputs.get("oven.door_open"),
+        max_c=settings.max_c,
+        relay_window_s=settings.relay_window_s or window_s,
+        relay_min_switch_s=min_switch_s,
+    )
+
+
+def _await_temperature(thermometer: Thermometer, clock: Clock) -> None:
+    """A missing chip stops the start. A broken probe does not: it becomes a fault that the page can explain."""
+    for tries_left in reversed(range(_THERMOCOUPLE_TRIES)):
+        try:
+            with contextlib.suppress(ProbeError):
+                thermometer.read_c()
+            return
+        except SensorError:
+            if not tries_left:
+                raise
+        clock.sleep_until(clock.now_s() + _THERMOCOUPLE_WAIT_S)

@@ -1,0 +1,108 @@
+"""What can be wrong with a profile whose keys are each in order: clashes, and wiring that is unsafe."""
+
+import re
+from collections.abc import Iterator
+
+from hal.profile_model import Ads1115Settings, Ads1256Settings, OvenSettings, Profile
+
+ADS1256_INPUTS = (*(f"AIN{number}" for number in range(8)), "AINCOM")
+
+_RESERVED_PINS = {
+    **dict.fromkeys((0, 1), "the add-on board's identity chip"),
+    **dict.fromkeys((2, 3), "the I2C bus"),
+    **dict.fromkeys((7, 8, 9, 10, 11), "the SPI bus"),
+    **dict.fromkeys((14, 15), "the serial console"),
+}
+_LAST_PULLED_UP_PIN = 8
+_RELAY_NAME = re.compile(r"\w(?:[\w -]{0,30}\w)?")
+_SHORTEST_MECHANICAL_WINDOW_S = 5.0
+_TYPE_T_MAX_C = 350.0
+_SMALLEST_USEFUL_V = 0.0005
+
+
+def problems(profile: Profile) -> Iterator[str]:
+    if not profile.name.strip() or any(character < " " for character in profile.name):
+        yield "name must be one line of text"
+    yield from _pin_problems(profile)
+    yield from _level_problems(profile)
+    yield from _signal_problems(profile)
+    if profile.oven:
+        yield from _oven_problems(profile, profile.oven)
+    for name in profile.relays:
+        if not _RELAY_NAME.fullmatch(name):
+            yield f"relays: {name!r} will not do as a name; use up to 32 letters, digits, spaces, - and _"
+
+
+def _claims(profile: Profile) -> Iterator[tuple[str, int]]:
+    converter = profile.converter
+    if isinstance(converter, Ads1256Settings):
+        yield "converter.select_pin", converter.select_pin
+        yield "converter.ready_pin", converter.ready_pin
+        yield from (("converter.hold_high_pins", pin) for pin in converter.hold_high_pins)
+    yield from ((key, output.pin) for key, output in profile.outputs.items())
+    yield from ((key, line.pin) for key, line in profile.inputs.items())
+
+
+def _pin_problems(profile: Profile) -> Iterator[str]:
+    owners: dict[int, str] = {}
+    for key, pin in _claims(profile):
+        if pin in _RESERVED_PINS:
+            yield f"{key}: GPIO {pin} belongs to {_RESERVED_PINS[pin]}; use 4, 5, 6, 12, 13 or 16 to 27"
+        elif pin in owners:
+            yield f"{key}: GPIO {pin} is already taken by {owners[pin]}"
+        owners.setdefault(pin, key)
+
+
+def _level_problems(profile: Profile) -> Iterator[str]:
+    for key, output in profile.outputs.items():
+        power_on_level = "high" if output.pin <= _LAST_PULLED_UP_PIN else "low"
+        if output.active != power_on_level or output.pin in _RESERVED_PINS:
+            continue
+        cause = f"{key}: GPIO {output.pin} is pulled {power_on_level} while the Pi starts, which would switch it on"
+        remedy = f"move it to GPIO {'12, 13 or 16 to 27' if output.active == 'high' else '4, 5 or 6'}"
+        if key in ("oven.heater", "oven.contactor"):
+            yield f"{cause}; {remedy}"
+        elif not output.held_off:
+            yield f"{cause}; {remedy}, or fit a 4.7 kΩ resistor that holds it off and add held_off = true"
+    for key, line in profile.inputs.items():
+        # A door that reads as open when its wire breaks errs on the safe side.
+        if key != "oven.door_open" and line.pull == {"high": "up", "low": "down"}[line.active]:
+            yield f'{key}: with pull = "{line.pull}" an unplugged wire would read as active; leave pull out'
+
+
+def _signal_problems(profile: Profile) -> Iterator[str]:
+    signal, converter = profile.signal, profile.converter
+    if isinstance(converter, Ads1115Settings):
+        limit_v = converter.supply_v
+    else:
+        limit_v = min(3.0 if converter.buffer else 5.0, 2 * converter.reference_v)
+        yield from _ads1256_problems(converter, signal.source_ohms)
+    if signal.converter_max_v > limit_v:
+        yield (
+            f"signal: the converter would get {signal.converter_max_v:.3g} V, and takes at most {limit_v:g} V; "
+            "fit a divider and give its ratio as signal.gain"
+        )
+    if signal.converter_max_v < _SMALLEST_USEFUL_V:
+        yield "signal: the converter would get less than 0.5 mV at full scale; check max_mv and gain"
+
+
+def _ads1256_problems(converter: Ads1256Settings, source_ohms: float) -> Iterator[str]:
+    pair = converter.input.split("-")
+    if len(pair) != 2 or pair[0] == pair[1] or not set(pair) <= set(ADS1256_INPUTS):
+        yield 'converter.input must be two different inputs out of AIN0 to AIN7 and AINCOM, such as "AIN2-AIN3"'
+    if not converter.buffer and source_ohms > 100:
+        yield "converter.buffer: without its buffer the ADS1256 loads a source of over 100 Ω; set buffer = true"
+
+
+def _oven_problems(profile: Profile, oven: OvenSettings) -> Iterator[str]:
+    converter, thermocouple = profile.converter, oven.thermocouple
+    if isinstance(converter, Ads1256Settings) and converter.chip_select == thermocouple.chip_select:
+        yield (
+            f"oven.thermocouple.chip_select: CE{converter.chip_select} also goes low whenever the ADS1256 is read; "
+            f"wire the thermocouple chip to CE{1 - converter.chip_select}"
+        )
+    window_s = oven.relay_window_s
+    if oven.heater_relay == "mechanical" and window_s and window_s < _SHORTEST_MECHANICAL_WINDOW_S:
+        yield f"oven.relay_window_s: a mechanical relay wears out below {_SHORTEST_MECHANICAL_WINDOW_S:g} s"
+    if getattr(thermocouple, "type", "K") == "T" and oven.max_c > _TYPE_T_MAX_C:
+        yield f"oven.max_c: a type T thermocouple is good only to {_TYPE_T_MAX_C:g} °C"

@@ -1,0 +1,134 @@
+"""What a hardware profile holds. Pins go by their BCM (GPIO) numbers."""
+
+from typing import Annotated, Literal
+
+from msgspec import Meta, Struct
+
+PROFILE_VERSION = 1
+
+Pin = Annotated[int, Meta(ge=0, le=27)]
+Level = Literal["high", "low"]
+ChipSelect = Literal[0, 1]
+
+
+class _Table(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    pass
+
+
+class OutputPin(_Table, frozen=True, kw_only=True):
+    pin: Pin
+    active: Level
+    held_off: bool = False
+    """A resistor outside the Pi holds the pin at its off level, against the Pi's own pull at power-on."""
+
+
+class InputPin(_Table, frozen=True, kw_only=True):
+    pin: Pin
+    active: Level
+    pull: Literal["up", "down", "none"] | None = None
+    """By default towards the inactive level, so that an unplugged wire says nothing."""
+
+
+class HeartbeatPin(_Table, frozen=True, kw_only=True):
+    pin: Pin
+
+
+class Signal(_Table, frozen=True, kw_only=True):
+    """The chromatograph's output, and what lies between it and the converter."""
+
+    max_mv: Annotated[float, Meta(ge=0.1, le=20_000)]
+    min_mv: Annotated[float, Meta(ge=-20_000, lt=0)] | None = None
+    """The output is taken to be saturated at and beyond these two."""
+    gain: Annotated[float, Meta(ge=0.01, le=10_000)] = 1.0
+    """Volts at the converter for each volt at the chromatograph: below 1 a divider, above 1 a preamplifier."""
+    source_ohms: Annotated[float, Meta(ge=0, le=20_000)] = 0.0
+    """The resistance that the converter sees, looking back into the divider and filter."""
+
+    @property
+    def converter_max_v(self) -> float:
+        return max(self.max_mv, -(self.min_mv or 0.0)) * self.gain / 1000
+
+
+class Ads1115Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="ads1115"):
+    rate_hz: Literal[128, 250, 475, 860] = 860
+    input: Literal["A0-A1", "A0-A3", "A1-A3", "A2-A3"] = "A0-A1"
+    address: Literal[0x48, 0x49, 0x4A, 0x4B] = 0x48
+    auto_range: bool = True
+    supply_v: Annotated[float, Meta(ge=2.0, le=5.5)] = 3.3
+
+
+class Ads1256Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="ads1256"):
+    """The defaults are those of the Waveshare High-Precision AD/DA board."""
+
+    rate_hz: Literal[50, 60, 100, 500] = 500
+    input: str = "AIN2-AIN3"
+    buffer: bool = True
+    reference_v: Annotated[float, Meta(ge=0.5, le=2.6)] = 2.5
+    chip_select: ChipSelect = 0
+    select_pin: Pin = 22
+    ready_pin: Pin = 17
+    hold_high_pins: tuple[Pin, ...] = (18, 27, 23)
+    """RESET, SYNC/PDWN and the chip select of the board's DAC."""
+
+
+class Max31855Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="max31855"):
+    chip_select: ChipSelect = 1
+
+
+class Max31856Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="max31856"):
+    chip_select: ChipSelect = 1
+    type: Literal["E", "J", "K", "N", "T"] = "K"
+    mains_hz: Literal[50, 60] = 50
+
+
+class OvenSettings(_Table, frozen=True, kw_only=True):
+    max_c: Annotated[float, Meta(ge=50, le=450)]
+    heater_relay: Literal["solid-state", "mechanical"]
+    relay_window_s: Annotated[float, Meta(ge=0.5, le=20)] | None = None
+    thermocouple: Max31855Settings | Max31856Settings
+    heater: OutputPin
+    contactor: HeartbeatPin
+    flap: OutputPin | None = None
+    door_open: InputPin | None = None
+
+
+class Remote(_Table, frozen=True, kw_only=True):
+    start: InputPin | None = None
+    ready: InputPin | None = None
+    stop: InputPin | None = None
+    injector: OutputPin | None = None
+    ready_timeout_s: Annotated[float, Meta(ge=10, le=86_400)] = 1800.0
+
+
+class Profile(_Table, frozen=True, kw_only=True):
+    """One chromatograph's wiring. With no `oven` the appliance only listens."""
+
+    version: int
+    name: Annotated[str, Meta(min_length=1, max_length=60)]
+    signal: Signal
+    converter: Ads1115Settings | Ads1256Settings
+    oven: OvenSettings | None = None
+    remote: Remote = Remote()
+    relays: dict[str, OutputPin] = {}
+
+    @property
+    def outputs(self) -> dict[str, OutputPin]:
+        """Every output by its key, in the order in which to make them safe."""
+        found: dict[str, OutputPin | None] = {}
+        if self.oven:
+            found["oven.heater"] = self.oven.heater
+            found["oven.contactor"] = OutputPin(pin=self.oven.contactor.pin, active="high")
+            found["oven.flap"] = self.oven.flap
+        found["remote.injector"] = self.remote.injector
+        found |= {f"relays.{name}": relay for name, relay in self.relays.items()}
+        return {key: output for key, output in found.items() if output}
+
+    @property
+    def inputs(self) -> dict[str, InputPin]:
+        found = {
+            "remote.start": self.remote.start,
+            "remote.ready": self.remote.ready,
+            "remote.stop": self.remote.stop,
+            "oven.door_open": self.oven.door_open if self.oven else None,
+        }
+        return {key: line for key, line in found.items() if line}

@@ -1,0 +1,18 @@
+"""What an emulated converter is wired to."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+
+@dataclass(kw_only=True)
+class AnalogInput:
+    volts: Callable[[float, float], float]
+    """The mean over a conversion, given its middle and its length in seconds."""
+    pair: tuple[int, int] = (0, 1)
+    """The positive and the negative input that carry the signal. All others are grounded."""
+    source_ohms: float = 0.0
+    present: Callable[[], bool] = lambda: True
+
+    def between(self, positive: int, negative: int, middle_s: float, length_s: float, input_ohms: float) -> float:
+        sign = (positive == self.pair[0]) - (negative == self.pair[0])
+        return sign * self.volts(middle_s, length_s) / (1 + self.source_ohms / input_ohms) if sign else 0.0

@@ -1,0 +1,139 @@
+"""Emulated chips wired to a simulated chromatograph, as a hardware profile says that real ones are."""
+
+from collections.abc import Callable
+from functools import partial
+
+from hal.profile_model import Ads1115Settings, Ads1256Settings, InputPin, Max31855Settings, Profile
+from hw_sim.chips.ads1115 import EmulatedAds1115
+from hw_sim.chips.ads1256 import EmulatedAds1256
+from hw_sim.chips.analog import AnalogInput
+from hw_sim.chips.buses import I2cBus, SpiBus, SpiDev
+from hw_sim.chips.gpio import EmulatedGpio, Header, Library
+from hw_sim.chips.thermocouples import EmulatedMax31855, EmulatedMax31856
+from hw_sim.gc import SimulatedGC
+
+_AINCOM = 8
+
+
+class Bench:
+    """A `hal.buses.Buses`: `open_rig(profile, Bench(profile, gc), gc.clock)` runs the real drivers."""
+
+    def __init__(
+        self,
+        profile: Profile,
+        gc: SimulatedGC,
+        *,
+        signal_mv: Callable[[float, float], float] | None = None,
+        clock_error: float = 0.0,
+        library: Library = "rpi-lgpio",
+        header: Header | None = None,
+    ) -> None:
+        """`signal_mv`, of a conversion's middle and length, takes the place of the chromatograph's own output."""
+        self.gc = gc
+        self.header = header or Header()
+        self.gpio_module = EmulatedGpio(self.header, library)
+        self.i2c_bus, self.spi_bus = I2cBus(), SpiBus()
+        self._profile = profile
+        self._stop_active = False
+        self.converter = self._wire_converter(signal_mv or gc.signal_mv, clock_error)
+        self.thermocouple = self._wire_thermocouple()
+        self._wire_outputs()
+        self._wire_inputs()
+
+    def gpio(self) -> EmulatedGpio:
+        return self.gpio_module
+
+    def spi(self, chip_select: int) -> SpiDev:
+        device = SpiDev(self.spi_bus)
+        device.open(0, chip_select)
+        return device
+
+    def i2c(self) -> I2cBus:
+        return self.i2c_bus
+
+    def is_on(self, key: str) -> bool:
+        """Whether an output, by its key in the profile, is at its active level."""
+        output = self._profile.outputs[key]
+        return self.header.levels[output.pin] == (output.active == "high")
+
+    def set_stop(self, active: bool) -> None:
+        """The chromatograph's own stop key."""
+        self._stop_active = active
+        if active:
+            self._leading_edge(self._profile.remote.stop)
+
+    def _wire_converter(
+        self, signal_mv: Callable[[float, float], float], clock_error: float
+    ) -> EmulatedAds1115 | EmulatedAds1256:
+        gc, settings, signal = self.gc, self._profile.converter, self._profile.signal
+        positive, negative = (_AINCOM if name == "AINCOM" else int(name[-1]) for name in settings.input.split("-"))
+        analog = AnalogInput(
+            volts=lambda middle_s, length_s: signal_mv(middle_s, length_s) * signal.gain / 1000,
+            pair=(positive, negative),
+            source_ohms=signal.source_ohms,
+            present=lambda: gc.converter_present,
+        )
+        if isinstance(settings, Ads1115Settings):
+            chip = EmulatedAds1115(gc.clock, analog, clock_error=clock_error, supply_v=settings.supply_v, seed=gc.seed)
+            self.i2c_bus.chips[settings.address] = chip
+            return chip
+        return self._wire_ads1256(settings, analog, clock_error)
+
+    def _wire_ads1256(self, settings: Ads1256Settings, analog: AnalogInput, clock_error: float) -> EmulatedAds1256:
+        gc = self.gc
+        chip = EmulatedAds1256(
+            gc.clock, analog, clock_error=clock_error, reference_v=settings.reference_v, seed=gc.seed
+        )
+
+        def select(level: int) -> None:
+            self.spi_bus.selected_by_pin = [] if level else [chip]
+            chip.deselect()
+
+        select(self.header.levels[settings.select_pin])
+        self.header.loads[settings.select_pin] = select
+        self.header.sources[settings.ready_pin] = chip.drdy
+        return chip
+
+    def _wire_thermocouple(self) -> EmulatedMax31855 | EmulatedMax31856 | None:
+        if not self._profile.oven:
+            return None
+        settings = self._profile.oven.thermocouple
+        kind = EmulatedMax31855 if isinstance(settings, Max31855Settings) else EmulatedMax31856
+        chip = self.spi_bus.on_chip_select[settings.chip_select] = kind(self.gc.clock, self.gc)
+        return chip
+
+    def _wire_outputs(self) -> None:
+        gc = self.gc
+        loads: dict[str, Callable[[bool], None]] = {
+            "oven.heater": gc.set_heater,
+            "oven.contactor": lambda high: gc.beat() if high else None,
+            "oven.flap": gc.set_flap,
+            "remote.injector": gc.set_injector,
+        }
+        loads |= {f"relays.{name}": partial(gc.relays.__setitem__, name) for name in self._profile.relays}
+        for key, output in self._profile.outputs.items():
+            self.header.loads[output.pin] = partial(_drive, loads[key], output.active == "high")
+
+    def _wire_inputs(self) -> None:
+        gc = self.gc
+        states: dict[str, Callable[[], bool]] = {
+            "remote.start": lambda: gc.start_active,
+            "remote.ready": lambda: gc.ready,
+            "remote.stop": lambda: self._stop_active,
+            "oven.door_open": lambda: gc.door_open,
+        }
+        for key, line in self._profile.inputs.items():
+            self.header.sources[line.pin] = partial(_sense, states[key], line.active == "high")
+        gc.on_start.append(lambda _time_s: self._leading_edge(self._profile.remote.start))
+
+    def _leading_edge(self, line: InputPin | None) -> None:
+        if line:
+            self.header.edge(line.pin, int(line.active == "high"))
+
+
+def _drive(load: Callable[[bool], None], active_high: bool, level: int) -> None:
+    load(level == active_high)
+
+
+def _sense(state: Callable[[], bool], active_high: bool) -> int:
+    return int(state() == active_high)

@@ -1,0 +1,57 @@
+"""`retrogc selftest`."""
+
+import signal
+import sys
+from contextlib import closing
+from pathlib import Path
+
+import click
+
+from hal import selftest
+from hal.interfaces import Rig
+from hal.pi import open_rig
+from hal.profile import INSTALLED_PROFILE, load_profile
+from methods.errors import InputError
+from retrogc.cli import EXIT_CHECK_FAILED
+from retrogc.cli._terminal import echo_json, echo_table
+
+
+@click.command()
+@click.option(
+    "--hardware",
+    type=click.Path(path_type=Path),
+    metavar="PROFILE.toml",
+    help=f"The hardware profile.  [default: {INSTALLED_PROFILE}]",
+)
+@click.option("--sim", is_flag=True, help="Test the simulated chromatograph instead.")
+@click.option("--pulse-relays", is_flag=True, help="Also switch each output on for a second, the injector included.")
+@click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
+def command(hardware: Path | None, sim: bool, pulse_relays: bool, as_json: bool) -> None:
+    """Check each part of the hardware, and measure the signal's noise and drift.
+
+    Stop the service first, or use the self-test on the Settings page. The oven is never heated.
+    """
+    if sim and hardware:
+        raise InputError("Give --sim or --hardware, not both.")
+    for number in (signal.SIGTERM, signal.SIGHUP):  # a dropped terminal must not leave a relay on
+        signal.signal(number, signal.default_int_handler)
+    with closing(_simulated_rig() if sim else open_rig(load_profile(hardware or INSTALLED_PROFILE))) as rig:
+        if not as_json:
+            click.echo(f"Testing {rig.name}: listening for {selftest.LISTEN_S:g} s.", err=True)
+        findings = selftest.run(rig, pulse_relays)
+    passed = all(finding.passed for finding in findings)
+    if as_json:
+        rows = [finding._asdict() for finding in findings]
+        echo_json({"rig": rig.name, "simulated": sim, "passed": passed, "findings": rows})
+    else:
+        lines = [(part, "ok" if ok else "FAILED", detail) for part, ok, detail in findings]
+        echo_table(("Part", "Result", "Detail"), lines, left=(0, 1, 2))
+    if not passed:
+        sys.exit(EXIT_CHECK_FAILED)
+
+
+def _simulated_rig() -> Rig:
+    from hw_sim.clock import VirtualClock
+    from hw_sim.rig import simulated_rig
+
+    return simulated_rig(VirtualClock())

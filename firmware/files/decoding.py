@@ -62,11 +62,9 @@ def decode(data: bytes, encoding: str | None = None) -> Text:
     except LookupError:
         raise InputError(say("There is no text encoding called “{name}”.", name=encoding)) from None
     except ValueError:
-        if declared:
-            raise InputError(
-                say("The file is damaged or cut short: it is not valid {name} text.", name=declared)
-            ) from None
-        guessed = _code_page(data)
+        if declared and codecs.lookup(declared).name != "utf-8":
+            raise InputError(say("The file is truncated, or is not {name} text.", name=declared)) from None
+        guessed = "UTF-8" if declared or _mostly_utf8(data) else _code_page(data)
         text = data.decode(guessed, errors="replace")
     return Text(unify_lines(text), guessed)
 
@@ -84,7 +82,7 @@ def encoding_note(text: Text) -> list[str]:
         return []
     return [
         say(
-            "The text is not Unicode and was read as {encoding}. If names look wrong, save the file as UTF-8.",
+            "The encoding of the text is in doubt; it was read as {encoding}. If names look wrong, save the file as UTF-8.",
             encoding=text.guessed_encoding,
         )
     ]
@@ -97,6 +95,13 @@ def _wide(data: bytes) -> str | None:
     if max(even, odd) < len(head) / 8 or min(even, odd) >= max(even, odd) / 20:
         return None
     return "utf-16-le" if odd > even else "utf-16-be"
+
+
+def _mostly_utf8(data: bytes) -> bool:
+    """UTF-8 with a stray byte or two, as when a line was added in another editor."""
+    text = data[:65536].decode(errors="replace")
+    strays = text.count("\ufffd")
+    return len(text) - len(text.encode("ascii", errors="ignore")) - strays > 2 * strays
 
 
 def _code_page(data: bytes) -> str:

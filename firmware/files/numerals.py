@@ -9,7 +9,8 @@ LARGEST = 1e30
 
 _PLAIN = {
     **{first + digit: str(digit) for first in (0x0660, 0x06F0, 0xFF10) for digit in range(10)},
-    **dict.fromkeys(map(ord, "\u2212\u2013"), "-"),
+    **dict.fromkeys(map(ord, "\u2212\u2013\uff0d"), "-"),
+    0xFF0E: ".",
     **dict.fromkeys(map(ord, "\u00a0\u2009\u202f\u2019\u066c"), " "),
     **dict.fromkeys(map(ord, "\u200b\u200e\u200f\u061c\u202a\u202b\u202c\ufeff")),
 }

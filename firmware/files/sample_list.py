@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -20,7 +21,6 @@ MAX_SAMPLES = 500
 
 _MAX_TITLE_ROWS = 20
 _MAX_UNPACKED_BYTES = 10_000_000
-_NAME_ONLY = "\0"
 
 _Row = tuple[int, list[str]]
 """The number of a line, and its cells."""
@@ -40,22 +40,14 @@ def parse_sample_list(data: str | bytes, fields: type[RunFields], *, name: str =
         check_size(len(data), MAX_LIST_BYTES)
         readings, notes = _readings(data)
         find = column_finder(fields)
-        headed = [
-            (sum(find(cell) is not None for cell in cells), -order, -index)
-            for order, rows in enumerate(readings)
-            for index, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS])
-        ]
-        matches, order, index = max(headed, default=(0, 0, 0))
-        rows = readings[-order] if matches else _unheaded(readings)
-        # A sample that happens to be called "Sample", further down, is no heading.
-        if matches == 1 and index and len(rows[-index][1]) == 1:
-            matches = 0
-        if matches:
-            columns = [find(cell) for cell in rows[-index][1]]
-            notes += _left_out(rows, -index, columns)
-            body = [row for row in rows[1 - index :] if row[1] != rows[-index][1]]
+        if found := _headed(readings, find):
+            rows, heading = found
+            columns = [find(cell) for cell in rows[heading][1]]
+            notes += _left_out(rows, heading, columns)
+            body = [row for row in rows[heading + 1 :] if row[1] != rows[heading][1]]
         else:
-            columns, body = _name_column(rows, find("name")), rows
+            body = _unheaded(readings)
+            columns = _name_column(body, find("name"))
         if len(body) > MAX_SAMPLES:
             raise InputError(say("The list has more than the limit of {limit} samples.", limit=MAX_SAMPLES))
         samples = [sample for row in body if (sample := _sample(row, columns))]
@@ -78,10 +70,24 @@ def _readings(data: str | bytes) -> tuple[list[list[_Row]], list[str]]:
     if re.search("[\0-\x08]", text) or text.startswith("%PDF"):
         raise InputError(say("This is no list of samples. Save it as CSV or .xlsx, or paste it."))
     text = re.sub(r"(?i)\Asep=.\n", "\n", text)
-    separators = [separator for separator in "\t;\u061b|,\u060c" if separator in text]
-    return [_split(text, separator) for separator in [*separators, _NAME_ONLY]], encoding_note(
-        decoded
-    ) if decoded else []
+    readings = [_split(text, separator) for separator in "\t;\u061b|,\u060c" if separator in text]
+    if "\t" not in text:
+        whole = [re.sub(r'^"((?:[^"]|"")*+)"$', lambda m: m[1].replace('""', '"'), line) for line in text.split("\n")]
+        readings.append(_filled([(number, [line]) for number, line in enumerate(whole, 1)]))
+    return readings[:1] if "\t" in text else readings, encoding_note(decoded) if decoded else []
+
+
+def _headed(readings: list[list[_Row]], find: Callable[[str], Column | None]) -> tuple[list[_Row], int] | None:
+    """The reading in which most headings are known, and the index of their row."""
+    best, most = None, 0
+    for rows in readings:
+        for index, (_, cells) in enumerate(rows[:_MAX_TITLE_ROWS]):
+            # A lone heading stands first, over whole lines; further down it is a sample that is called "Sample".
+            if sum(map(bool, cells)) == 1 and (index > 0 or (len(cells) == 1 and rows is not readings[-1])):
+                continue
+            if (known := sum(find(cell) is not None for cell in cells)) > most:
+                best, most = (rows, index), known
+    return best
 
 
 def _split(text: str, separator: str) -> list[_Row]:
@@ -106,8 +112,8 @@ def _filled(rows: list[_Row]) -> list[_Row]:
 def _unheaded(readings: list[list[_Row]]) -> list[_Row]:
     """A separator counts only if every line has it; otherwise it is part of a name, as in "Oil 5, drum 2"."""
     for rows in readings[:-1]:
-        spaced = all(len(cells) > 1 for _, cells in rows)
-        if spaced and not all(any(map(str.isalpha, cell)) for _, cells in rows for cell in cells):
+        split = all(len(cells) > 1 for _, cells in rows)
+        if split and not all(any(map(str.isalpha, cell)) for _, cells in rows for cell in cells):
             return rows
     return readings[-1]
 

@@ -17,7 +17,8 @@ def parse_toml(text: str) -> dict[str, Any]:
     if not text.strip():
         raise InputError(say("The file is empty."))
     try:
-        return tomllib.loads(text)
+        # Text copied from a web page or a word processor brings no-break spaces.
+        return tomllib.loads(text.replace("\u00a0", " "))
     except (ValueError, RecursionError) as error:
         place = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(place[1]) - 1] if place else text.rstrip().rpartition("\n")[2]

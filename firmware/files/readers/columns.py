@@ -70,7 +70,10 @@ def _ticks(layout: Layout, column: int) -> bool:
     """Whether the column climbs like a clock, a fault or two aside."""
     steps = sorted(_steps(layout, column))
     inner = steps[len(steps) // 10 : len(steps) - len(steps) // 10]
-    return bool(inner) and inner[0] >= 0 and inner[-1] > 0
+    if not inner or inner[0] < 0 or inner[-1] <= 0:
+        return False
+    # Coarsely rounded times step by nothing or by one unit of their last digit.
+    return inner[-1] <= 3 * inner[0] or all(step < 1e-9 or step > 0.999 * inner[-1] for step in inner)
 
 
 def _counts(layout: Layout, column: int) -> bool:
@@ -84,6 +87,9 @@ def _time_column(layout: Layout, candidates: list[int]) -> tuple[int, bool]:
     if named:
         return max(named, key=lambda c: (_ticks(layout, c), headings.time_unit(layout.names[c]) is not None)), True
     ticking = [column for column in candidates if _ticks(layout, column)] or candidates
+    unread = [c for c, name in enumerate(layout.names) if headings.is_time(name) and c not in layout.numeric]
+    if unread and not (_ticks(layout, ticking[0]) and min(_steps(layout, ticking[0])) > 0):
+        return unread[0], True  # No other column can stand in for it, so let its fault be reported.
     if len(candidates) > 2 and len(ticking) > 1 and _counts(layout, ticking[0]):
         ticking = ticking[1:]
     if headings.is_counter(layout.names[ticking[0]]):

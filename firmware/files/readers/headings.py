@@ -66,15 +66,16 @@ def signal_unit(heading: str) -> str:
     heading = heading.strip()[:200]
     if marked := re.search(r"[(\[]([^()\[\]]{1,20})[)\]]$|^signal_(.{1,20})$", heading, re.IGNORECASE):
         return tidy_unit(marked[1] or marked[2])
+    if heading == "UV":  # On its own, that is a detector.
+        return ""
     words = _words(heading)
-    # On its own, UV is a detector.
-    return _SIGNAL_UNIT_OF.get(words[-1], "") if words and heading != "UV" else ""
+    return _SIGNAL_UNIT_OF.get("".join(words[-2:])) or _SIGNAL_UNIT_OF.get("".join(words[-1:]), "")
 
 
 def tidy_unit(unit: str) -> str:
     """One spelling for each common unit, so that runs from different exports can be compared."""
     unit = "".join(filter(str.isprintable, unit)).strip()[:20]
-    return _SIGNAL_UNIT_OF.get(unit.casefold(), unit)
+    return _SIGNAL_UNIT_OF.get(unit.casefold().replace(" ", ""), unit)
 
 
 def find(wanted: int | str, names: Sequence[str]) -> int | None:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 
 from firmware.files.numerals import lone_number
 from firmware.files.readers import headings
+from firmware.files.refusal import shown
 from firmware.files.spreadsheet import MAX_COLUMNS
 from methods.errors import InputError
 from methods.text import say
@@ -16,6 +17,7 @@ LONGEST_LINE = 20_000
 
 _SAMPLE_ROWS = 40
 _SPACES = " "
+_NO_VALUE = re.compile(r"\s*(nan|-?inf|n[./]?a\.?|#\S+)\s*", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 
 
@@ -27,6 +29,8 @@ class Layout:
     """The index of the first line of data."""
     names: list[str]
     """A heading for each column, empty where there is none."""
+    width: int
+    """How many values a row may have."""
     numeric: tuple[int, ...]
     """The columns that hold numbers."""
     sample: list[list[str]]
@@ -51,12 +55,14 @@ def find_layout(lines: list[str]) -> Layout:
     shapes = [_shape(row) for row in rows]
     common = Counter(shape for shape in shapes if len(shape) > 1).most_common(1)
     if not common:
-        raise _no_table(shapes)
+        raise _no_table(shapes, probe)
     numeric = common[0][0]
     sample = [row for row, shape in zip(rows, shapes, strict=True) if shape == numeric]
     width = Counter(map(len, sample)).most_common(1)[0][0]
     start, names = _beginning(lines, separator, numeric, width)
-    return Layout(separator, start, (names + [""] * width)[: max(width, len(names))], numeric, sample)
+    # Between commas, more values than headings means that the numbers hold commas of their own.
+    most = len(names) if separator == "," and any(map(headings.is_time, names)) else max(width, len(names))
+    return Layout(separator, start, (names + [""] * width)[: max(width, len(names))], most, numeric, sample)
 
 
 def _shape(row: list[str]) -> tuple[int, ...]:
@@ -76,10 +82,15 @@ def _separator(lines: list[str]) -> str:
     return max(",", _SPACES, key=score)
 
 
-def _no_table(shapes: list[tuple[int, ...]]) -> InputError:
+def _no_table(shapes: list[tuple[int, ...]], lines: list[str]) -> InputError:
     if not any(shapes):
         return InputError(say("The trace is empty, or this is no chromatogram: no rows of numbers were found."))
-    return InputError(say("There is only one column of numbers; a trace needs one of times and one of the signal."))
+    return InputError(
+        say(
+            "A trace needs two columns of numbers, the time and the signal, but the rows are like “{text}”.",
+            text=shown(lines[-1]),
+        )
+    )
 
 
 def _beginning(lines: list[str], separator: str, numeric: tuple[int, ...], width: int) -> tuple[int, list[str]]:
@@ -92,14 +103,14 @@ def _beginning(lines: list[str], separator: str, numeric: tuple[int, ...], width
         while start < len(lines) and not _shape(row := split(lines[start], separator)):
             # A row of units may lie under the names.
             names = [
-                f"{name} {unit.strip()}".strip() for name, unit in zip(names, row + [""] * len(names), strict=False)
+                f"{name} {unit.strip(' -')}".strip() for name, unit in zip(names, row + [""] * len(names), strict=False)
             ]
             start += 1
         return start, names
     start = first
     for index in reversed(range(first)):
         row = split(lines[index], separator)
-        if len(row) == width and numeric[0] in _shape(row):
+        if len(row) == width and _shape(row) and (numeric[0] in _shape(row) or _NO_VALUE.fullmatch(row[numeric[0]])):
             start = index
         elif "".join(row).strip():
             names = _names(lines[index], separator, width)

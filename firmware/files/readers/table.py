@@ -83,7 +83,7 @@ def _head(text: str) -> tuple[list[str], Layout]:
 class _RowReader:
     def __init__(self, layout: Layout, columns: Columns, heading_lines: set[str]) -> None:
         self._layout, self._columns, self._heading_lines = layout, columns, heading_lines
-        self._width = max(len(layout.names), 1)
+        self._width = layout.width
         self._footer: tuple[int, str, InputError] | None = None
         """The first line that was no data. It is a fault if data follow it."""
         self._skipped = 0

@@ -79,7 +79,7 @@ def even_trace(
     if _coarsely_rounded(steps, step, quantum, worst):
         notes.append(say("The times are rounded too coarsely to show a missing row; the points were spaced evenly."))
     else:
-        usual = float(np.median(steps))
+        usual = _median(steps)
         # Rounding alone makes steps differ by one unit of the last digit.
         slack = 1.01 * quantum if step >= 1.99 * quantum else 0.0
         odd = steps <= 0 if varying else (steps <= 0) | (np.abs(steps - usual) > max(0.55 * usual, slack))
@@ -114,6 +114,11 @@ def _fit(times: Floats) -> tuple[float, float, float]:
     return mean + step * float(index[0]), step, float(np.abs(times - mean - step * index).max())
 
 
+def _median(values: Floats) -> float:
+    # np.median imports numpy.ma, which takes longer than reading a run does.
+    return float(np.partition(values, (values.size - 1) // 2)[(values.size - 1) // 2])
+
+
 def _quantum(times: Floats) -> float:
     """The last digit of the times, judged at the end, where a fixed count of figures leaves the fewest decimals."""
     last = times[-100:]
@@ -124,10 +129,10 @@ def _quantum(times: Floats) -> float:
 
 
 def _coarsely_rounded(steps: Floats, step: float, quantum: float, worst: float) -> bool:
-    if not 0 < step < 1.99 * quantum or worst > 0.6 * quantum:
+    if not 0 < step < 1.99 * quantum or worst > 0.8 * quantum:
         return False
     # Rounding makes odd steps all along the run; a missing or doubled row makes one or two.
-    return int(np.count_nonzero(np.abs(steps - np.median(steps)) > quantum / 2)) >= max(5, steps.size / 100)
+    return int(np.count_nonzero(np.abs(steps - _median(steps)) > quantum / 2)) >= max(5, steps.size / 100)
 
 
 def _refuse_step(refuse: Refuse, times: Floats, index: int, usual: float = 0.0) -> NoReturn:

@@ -1,0 +1,110 @@
+"""Stored calibrations, and which one a new batch may use. A stored calibration never changes."""
+
+from datetime import datetime
+
+from msgspec import Struct
+
+from firmware.records.batches import Batches, BatchRecord, RunRecord
+from firmware.records.column import ColumnHistory
+from firmware.records.database import Database, pack, unpack
+from firmware.records.errors import NotFoundError
+from firmware.records.library import Library
+from firmware.records.wall_clock import WallClock
+from methods import registry
+from methods.results import Calibration
+from methods.standard import Method
+from methods.text import say
+
+_COLUMNS = "id, method_id, batch_id, sequence, made_at, simulated, passed"
+
+
+class CalibrationRecord(Struct, frozen=True, kw_only=True):
+    id: int
+    method_id: int
+    batch_id: int
+    sequence: int
+    """That of its last run."""
+    made_at: str
+    simulated: bool
+    passed: bool
+
+    @property
+    def label(self) -> str:
+        return say("Calibration {number} of {date}", number=self.id, date=self.made_at[:10])
+
+
+class Calibrations:
+    def __init__(self, database: Database, column: ColumnHistory, library: Library, clock: WallClock) -> None:
+        self._database = database
+        self._column = column
+        self._library = library
+        self._clock = clock
+
+    def get(self, calibration_id: int) -> CalibrationRecord:
+        found = self._first("id = ?", calibration_id)
+        if found is None:
+            raise NotFoundError(say("There is no calibration {number}.", number=calibration_id))
+        return found
+
+    def body(self, calibration_id: int) -> Calibration:
+        return unpack(self._database.value("SELECT body FROM calibrations WHERE id = ?", calibration_id), Calibration)
+
+    def page(self, limit: int, offset: int) -> list[CalibrationRecord]:
+        return self._database.all(
+            CalibrationRecord, f"SELECT {_COLUMNS} FROM calibrations ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset
+        )
+
+    def store(self, batch: BatchRecord, calibration: Calibration, last_run: RunRecord) -> CalibrationRecord:
+        """Gives back the batch's latest record where nothing has changed since."""
+        latest = self._first("batch_id = ? ORDER BY id DESC", batch.id)
+        body = pack(calibration)
+        if latest and self.body(latest.id) == unpack(body, Calibration):
+            return latest
+        return self.get(
+            self._database.insert(
+                "calibrations",
+                method_id=batch.method_id,
+                batch_id=batch.id,
+                sequence=last_run.sequence,
+                made_at=last_run.started_at,
+                simulated=last_run.simulated,
+                passed=all(check.passed for check in calibration.checks),
+                body=body,
+            )
+        )
+
+    def standing(self, method_id: int, method: Method, simulated: bool) -> CalibrationRecord | None:
+        """Only the newest can stand: a lapsed one does not bring an older one back."""
+        newest = self._newest(method_id, simulated)
+        return newest if newest and self.lapse(newest, method) is None else None
+
+    def lapse(self, record: CalibrationRecord, method: Method) -> str | None:
+        """Why a batch of this method may not use the calibration, or None where it may."""
+        days = registry.standard(method.standard).calibration_days
+        source = Batches(self._database).get(record.batch_id)
+        age_days = (self._clock.now() - datetime.fromisoformat(record.made_at)).days
+        refuted = "SELECT 1 FROM batches WHERE refutes_calibration AND calibration_id = ?"
+        reasons = (
+            (days == 0, say("This standard needs a calibration with every batch.")),
+            (record != self._newest(record.method_id, record.simulated), say("A newer calibration has replaced it.")),
+            (source.calibration_id != record.id, say("Its runs were changed or left out.")),
+            (not record.passed, say("It failed one of its own checks.")),
+            (self._database.value(refuted, record.id), say("A check or reference sample failed on it.")),
+            (record.sequence <= self._column.changed_after(), say("The column has been changed.")),
+            (days is not None and age_days >= days, say("It is {days} days old or more.", days=days)),
+            (
+                self._library.get(source.method_id, source.method_version).method.program != method.program,
+                say("The method's program has been changed."),
+            ),
+        )
+        return next((reason for applies, reason in reasons if applies), None)
+
+    def _newest(self, method_id: int, simulated: bool) -> CalibrationRecord | None:
+        # Within one batch the latest record wins, even where it has fewer runs than an earlier one.
+        latest_run = self._first("method_id = ? AND simulated = ? ORDER BY sequence DESC", method_id, simulated)
+        return latest_run and self._first("batch_id = ? ORDER BY id DESC", latest_run.batch_id)
+
+    def _first(self, condition: str, *parameters: object) -> CalibrationRecord | None:
+        return self._database.first(
+            CalibrationRecord, f"SELECT {_COLUMNS} FROM calibrations WHERE {condition} LIMIT 1", *parameters
+        )

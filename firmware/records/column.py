@@ -1,0 +1,67 @@
+"""When the column was changed, and what has been shown about the system since."""
+
+from collections.abc import Sequence
+
+from firmware.records.audit import Audit
+from firmware.records.batches import BatchRecord, RunRecord, Runs
+from firmware.records.database import Database
+from firmware.records.library import Library
+from methods.results import Check
+
+
+class ColumnHistory:
+    def __init__(self, database: Database, audit: Audit, library: Library) -> None:
+        self._database = database
+        self._audit = audit
+        self._library = library
+
+    def note_change(self, user: str, reason: str) -> None:
+        with self._database.transaction():
+            self._database.execute(
+                "INSERT OR IGNORE INTO column_changes VALUES (?)", Runs(self._database).last_sequence()
+            )
+            self._audit.record(user, "column.change", "instrument", reason=reason)
+
+    def changed_after(self, before_sequence: int | None = None) -> int:
+        """The last run on the previous column, as things stand now or stood at an earlier run."""
+        query = "SELECT max(after_sequence) FROM column_changes WHERE after_sequence < coalesce(?, after_sequence + 1)"
+        return self._database.value(query, before_sequence) or 0
+
+    def keep_verdicts(self, batch: BatchRecord, runs: Sequence[RunRecord], checks: Sequence[Check]) -> None:
+        """Those that bear on the whole batch speak of the system, and so matter to later batches."""
+        passed: dict[str, bool] = {}
+        for check in checks:
+            if check.sample is None:
+                passed[check.id] = passed.get(check.id, True) and check.passed
+        self._database.execute("DELETE FROM verdicts WHERE batch_id = ?", batch.id)
+        for check_id in passed:
+            self._database.insert(
+                "verdicts",
+                batch_id=batch.id,
+                check_id=check_id,
+                method_id=batch.method_id,
+                method_version=batch.method_version,
+                simulated=runs[0].simulated,
+                sequence=runs[0].sequence,
+                passed=passed[check_id],
+            )
+
+    def passed_before(self, batch: BatchRecord, first_run: RunRecord) -> frozenset[str]:
+        """The checks that passed when last made before this batch, on its column and with its program."""
+        rows = self._database.rows(
+            "SELECT check_id, passed, method_version, max(sequence) FROM verdicts WHERE method_id = ? "
+            "AND simulated = ? AND batch_id != ? AND sequence > ? AND sequence < ? GROUP BY check_id",
+            *(
+                batch.method_id,
+                first_run.simulated,
+                batch.id,
+                self.changed_after(first_run.sequence),
+                first_run.sequence,
+            ),
+        )
+        program = self._library.get(batch.method_id, batch.method_version).method.program
+        return frozenset(
+            row["check_id"]
+            for row in rows
+            if row["passed"] and self._library.get(batch.method_id, row["method_version"]).method.program == program
+        )

@@ -1,0 +1,225 @@
+"""Results and their revisions. A revision is only ever added."""
+
+import uuid
+from collections.abc import Callable
+from datetime import date, timedelta
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+
+from firmware.records.accounts import fold
+from firmware.records.audit import Audit
+from firmware.records.batches import BatchRecord, RunRecord
+from firmware.records.database import Database, as_json, pack, unpack
+from firmware.records.errors import ConflictError, NotFoundError
+from firmware.records.revision import Revision
+from methods.errors import InputError
+from methods.results import Quantity
+from methods.text import say
+
+_SELECT = (
+    "SELECT results.*, batches.name AS batch, batches.state != 'finished' AS provisional "
+    "FROM results CROSS JOIN batches ON batches.id = batch_id"
+)
+_HEADLINE_QUANTITIES = 3
+
+
+class ResultRecord(Struct, frozen=True, kw_only=True):
+    """A result as lists show it, at its latest revision."""
+
+    id: int
+    name: str
+    role: str
+    batch_id: int
+    batch: str
+    method_id: int
+    revision: int
+    injected_at: str
+    simulated: bool
+    passed: bool
+    approved: bool
+    provisional: bool
+    """Its batch is not finished, so a later run may still change it."""
+    withdrawn: bool
+    """Its runs were renamed or left out, or its batch can no longer be computed."""
+    notes: int
+    """How many it has."""
+    headline: list[Quantity]
+
+
+class RevisionRecord(Struct, frozen=True, kw_only=True):
+    number: int
+    uid: str
+    created_at: str
+    user: str
+    reason: str
+    approved_by: str | None
+    approved_at: str | None
+
+
+class ResultFilter(Struct, frozen=True, kw_only=True):
+    search: str = ""
+    method_id: int | None = None
+    batch_id: int | None = None
+    role: str = ""
+    state: Literal["current", "passed", "failed", "approved", "unapproved", "withdrawn"] = "current"
+    since: date | None = None
+    until: date | None = None
+
+
+_STATES = {
+    "current": "NOT withdrawn",
+    "passed": "NOT withdrawn AND passed",
+    "failed": "NOT withdrawn AND NOT passed",
+    "approved": "NOT withdrawn AND approved",
+    "unapproved": "NOT withdrawn AND NOT approved",
+    "withdrawn": "withdrawn",
+}
+
+
+class Results:
+    def __init__(self, database: Database, audit: Audit, now: Callable[[], str]) -> None:
+        self._database = database
+        self._audit = audit
+        self._now = now
+
+    def get(self, result_id: int) -> ResultRecord:
+        found = self._select("results.id = ?", result_id)
+        if not found:
+            raise NotFoundError(say("There is no result {number}.", number=result_id))
+        return found[0]
+
+    def of_batch(self, batch_id: int) -> list[ResultRecord]:
+        return self._select("batch_id = ? AND NOT withdrawn ORDER BY sequence", batch_id)
+
+    def page(self, wanted: ResultFilter, limit: int, offset: int) -> list[ResultRecord]:
+        day_after = wanted.until and min(wanted.until, date.max - timedelta(days=1)) + timedelta(days=1)
+        conditions = [
+            ("results.method_id = ?", wanted.method_id),
+            ("batch_id = ?", wanted.batch_id),
+            ("role = ?", wanted.role),
+            ("injected_at >= ?", wanted.since and wanted.since.isoformat()),
+            ("injected_at < ?", day_after and day_after.isoformat()),
+            *(("instr(search_text, ?)", word) for word in fold(wanted.search).split()[:10]),
+        ]
+        given = [(condition, value) for condition, value in conditions if value not in (None, "")]
+        where = " AND ".join([_STATES[wanted.state], *(condition for condition, _ in given)])
+        values = [value for _, value in given]
+        return self._select(f"{where} ORDER BY sequence DESC LIMIT ? OFFSET ?", *values, limit, offset)
+
+    def revisions(self, result_id: int) -> list[RevisionRecord]:
+        return self._database.all(
+            RevisionRecord,
+            "SELECT number, uid, created_at, user, reason, approved_by, approved_at FROM revisions "
+            "WHERE result_id = ? ORDER BY number",
+            result_id,
+        )
+
+    def revision(self, result_id: int, number: int) -> Revision:
+        body = self._database.value("SELECT body FROM revisions WHERE result_id = ? AND number = ?", result_id, number)
+        if body is None:
+            raise NotFoundError(say("Result {result} has no revision {number}.", result=result_id, number=number))
+        return unpack(body, Revision)
+
+    def revise(
+        self, batch: BatchRecord, revision: Revision, last_run: RunRecord, user: str, reason: str, *, always: bool
+    ) -> int:
+        """Add a revision, unless it says what the latest says and `always` is false. Returns the result's id."""
+        sample, fingerprint = revision.sample, revision.fingerprint()
+        key = (batch.id, sample.role, sample.name)
+        found = self._database.rows("SELECT * FROM results WHERE batch_id = ? AND role = ? AND name = ?", *key)
+        old = found[0] if found else None
+        if old and old["fingerprint"] == fingerprint and not (always or old["withdrawn"]):
+            return int(old["id"])
+        number = old["revision"] + 1 if old else 1
+        headline = [quantity for quantity in sample.quantities if quantity.headline] or sample.quantities
+        columns = {
+            "revision": number,
+            "fingerprint": fingerprint,
+            "search_text": fold(f"{sample.name} {batch.name} {last_run.operator}"),
+            "sequence": last_run.sequence,
+            "injected_at": last_run.started_at,
+            "simulated": revision.simulated,
+            "passed": revision.passed,
+            "approved": False,
+            "withdrawn": False,
+            "announced": False,
+            "notes": len(revision.notes) + len(sample.notes),
+            "headline": as_json(headline[:_HEADLINE_QUANTITIES]),
+        }
+        if old:
+            result_id = int(old["id"])
+            self._database.update("results", result_id, **columns)
+            before = self.revision(result_id, number - 1).sample.reported
+            if user or old["approved"] or before != sample.reported:
+                subject = f"result {result_id}"
+                self._audit.record(user, "result.revise", subject, old=before, new=sample.reported, reason=reason)
+        else:
+            result_id = self._database.insert(
+                "results", batch_id=batch.id, method_id=batch.method_id, name=sample.name, role=sample.role, **columns
+            )
+        self._database.insert(
+            "revisions",
+            result_id=result_id,
+            number=number,
+            uid=uuid.uuid4().hex,
+            created_at=self._now(),
+            user=user,
+            reason=reason,
+            body=pack(revision),
+        )
+        self._chart(result_id, revision, last_run)
+        return result_id
+
+    def withdraw(self, result_id: int, user: str, reason: str) -> None:
+        self._database.update("results", result_id, withdrawn=True, approved=False)
+        self._database.execute("DELETE FROM chart_points WHERE result_id = ?", result_id)
+        self._audit.record(user, "result.withdraw", f"result {result_id}", reason=reason)
+
+    def approve(self, result_id: int, number: int, user: str, reason: str) -> ResultRecord:
+        """`number` is the revision that the person was looking at."""
+        with self._database.transaction():
+            result = self.get(result_id)
+            if result.withdrawn or number != result.revision:
+                raise ConflictError(say("This result has changed since it was opened. Look at it again."))
+            if result.approved:
+                raise ConflictError(say("This result is approved already."))
+            if not result.passed and not reason.strip():
+                raise InputError(say("A check failed on this result. Give the reason for approving it."))
+            self._database.update("results", result_id, approved=True)
+            self._database.execute(
+                "UPDATE revisions SET approved_by = ?, approved_at = ? WHERE result_id = ? AND number = ?",
+                *(user, self._now(), result_id, number),
+            )
+            signed = {"revision": number, "reported": self.revision(result_id, number).sample.reported}
+            self._audit.record(user, "result.approve", f"result {result_id}", new=signed, reason=reason)
+            return self.get(result_id)
+
+    def take_unannounced(self, batch_id: int) -> list[ResultRecord]:
+        """The batch's results whose latest revision has not yet been offered for delivery."""
+        found = self._select("batch_id = ? AND NOT withdrawn AND NOT announced ORDER BY sequence", batch_id)
+        for result in found:
+            self._database.update("results", result.id, announced=True)
+        return found
+
+    def _chart(self, result_id: int, revision: Revision, last_run: RunRecord) -> None:
+        self._database.execute("DELETE FROM chart_points WHERE result_id = ?", result_id)
+        for quantity in revision.sample.quantities:
+            if quantity.expected is not None:
+                self._database.insert(
+                    "chart_points",
+                    method_id=revision.method_id,
+                    simulated=revision.simulated,
+                    name=revision.sample.name,
+                    key=quantity.key,
+                    sequence=last_run.sequence,
+                    result_id=result_id,
+                    label=quantity.label,
+                    value=quantity.value,
+                    expected=quantity.expected,
+                )
+
+    def _select(self, condition: str, *parameters: object) -> list[ResultRecord]:
+        rows = self._database.rows(f"{_SELECT} WHERE {condition}", *parameters)
+        return [msgspec.convert({**row, "provisional": bool(row["provisional"])}, ResultRecord) for row in rows]

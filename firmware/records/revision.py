@@ -1,0 +1,61 @@
+"""What one revision of a result holds. Stored as JSON: add fields with defaults, and never rename one."""
+
+import hashlib
+from typing import Any
+
+import msgspec
+from msgspec import Struct
+
+from firmware.records.database import as_json
+from firmware.records.wall_clock import ClockSource
+from methods.results import Check, RunView, SampleResult
+
+
+class InputRun(Struct, frozen=True, kw_only=True):
+    """A run as it was when the result was computed."""
+
+    id: int
+    role: str
+    fields: dict[str, Any]
+    sha256: str
+    operator: str
+    started_at: str
+    clock: ClockSource
+    source_file: str = ""
+    view: RunView | None = None
+
+
+class Revision(Struct, frozen=True, kw_only=True):
+    """Runs are named by their ids here, in `sample.runs` and in the views."""
+
+    format: int
+    software: str
+    standard: str
+    method_id: int
+    method_name: str
+    method_version: int
+    settings: dict[str, Any]
+    simulated: bool
+    sample: SampleResult
+    checks: list[Check]
+    notes: list[str]
+    """The batch's notes; the sample has its own."""
+    conditions: list[str]
+    departures: list[str]
+    calibration_id: int | None
+    calibration: str
+    runs: list[InputRun]
+    other_inputs: list[InputRun]
+    """The blanks and calibration runs of the batch."""
+
+    @property
+    def passed(self) -> bool:
+        return all(check.passed for check in self.checks)
+
+    def fingerprint(self) -> str:
+        """Equal for revisions that say the same, so that a later run of the batch adds no idle revision."""
+        said = msgspec.structs.replace(self, software="", other_inputs=[])
+        return hashlib.sha256(as_json(said).encode()).hexdigest()
+
+
+REVISION_FORMAT = 1

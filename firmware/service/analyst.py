@@ -1,0 +1,153 @@
+"""Keeps each batch's results in step with its runs, and carries out the edits that change a result."""
+
+import logging
+import threading
+from collections.abc import Mapping
+from typing import Any
+
+from msgspec.structs import replace
+
+from firmware.records.audit import APPLIANCE
+from firmware.records.batches import RunRecord
+from firmware.records.calibrations import CalibrationRecord
+from firmware.records.database import as_json
+from firmware.records.errors import StorageError
+from firmware.records.results import ResultRecord
+from firmware.records.store import Store
+from firmware.service.evaluation import Evaluation, evaluate
+from methods import registry
+from methods.errors import InputError
+from methods.results import BatchResult
+from methods.text import say
+
+log = logging.getLogger(__name__)
+
+
+class Analyst:
+    def __init__(self, store: Store) -> None:
+        self._store = store
+        # One batch at a time: it bounds the memory, and two edits cannot undo each other.
+        self._lock = threading.RLock()
+
+    def step(self) -> None:
+        for batch_id in self._store.batches.to_analyse():
+            self.update(batch_id)
+
+    def update(self, batch_id: int) -> None:
+        with self._lock:
+            batch, runs = self._store.batches.get(batch_id), self._store.runs.of_batch(batch_id)
+            try:
+                evaluation = evaluate(self._store, batch, runs)
+            except StorageError:
+                raise
+            except Exception:
+                # A flaw in one calculation must show on its batch, and not hold up all the others for ever.
+                log.exception("The calculation of batch %d failed", batch_id)
+                error = InputError(
+                    say("The calculation failed unexpectedly. The runs are kept; send a support bundle.")
+                )
+                method = self._store.library.get(batch.method_id, batch.method_version)
+                evaluation = Evaluation(batch, method, [run for run in runs if run.counts], None, None, error)
+            self._save(evaluation, APPLIANCE, "")
+
+    def preview(self, run: RunRecord) -> Evaluation:
+        """What the batch would give with this run as it is here."""
+        with self._lock:
+            return self._evaluate_with(run)
+
+    def amend_run(self, run_id: int, changes: Mapping[str, Any], user: str, reason: str) -> None:
+        """Change the `role`, `fields` or `excluded` of a run that has been made."""
+        _require(reason)
+        with self._lock:
+            old = self._store.runs.get(run_id)
+            new = replace(old, **changes)
+            batch = self._store.batches.get(old.batch_id)
+            standard = registry.standard(self._store.library.get(batch.method_id).method.standard)
+            registry.parse_fields(standard, new.role, new.fields)
+            evaluation = self._evaluate_with(new)
+            # A batch that is refused already may need several edits before it can be computed.
+            if evaluation.error and evaluation.refused and not self._evaluate_with(old).refused:
+                raise evaluation.error
+            with self._store.database.transaction():
+                self._store.runs.update(run_id, role=new.role, fields=as_json(new.fields), excluded=new.excluded)
+                before = {key: getattr(old, key) for key in changes}
+                self._store.audit.record(user, "run.amend", f"run {run_id}", old=before, new=changes, reason=reason)
+                self._save(evaluation, user, reason)
+
+    def reprocess(self, batch_id: int, settings: dict[str, Any] | None, user: str, reason: str) -> None:
+        """Give every result of the batch a new revision, with other settings if they are given."""
+        _require(reason)
+        with self._lock:
+            old = self._store.batches.get(batch_id)
+            new = old if settings is None else replace(old, settings=settings)
+            evaluation = evaluate(self._store, new, self._store.runs.of_batch(batch_id))
+            if evaluation.error:
+                raise evaluation.error
+            with self._store.database.transaction():
+                self._store.batches.update(batch_id, settings=as_json(new.settings))
+                self._store.audit.record(
+                    user, "batch.reprocess", f"batch {batch_id}", old=old.settings, new=new.settings, reason=reason
+                )
+                self._save(evaluation, user, reason, always=True)
+
+    def approve(self, result_id: int, revision: int, user: str, reason: str) -> ResultRecord:
+        with self._store.database.transaction():
+            result = self._store.results.approve(result_id, revision, user, reason)
+            self._store.outbox.offer("approved", result)
+            return result
+
+    def _evaluate_with(self, run: RunRecord) -> Evaluation:
+        runs = [run if each.id == run.id else each for each in self._store.runs.of_batch(run.batch_id)]
+        return evaluate(self._store, self._store.batches.get(run.batch_id), runs)
+
+    def _save(self, evaluation: Evaluation, user: str, reason: str, *, always: bool = False) -> None:
+        store, batch, result = self._store, evaluation.batch, evaluation.result
+        problem = str(evaluation.error or "")
+        with store.database.transaction():
+            kept: set[int] = set()
+            calibration = self._keep_calibration(evaluation, result) if result else evaluation.stored
+            for sample in result.samples if result else ():
+                assert result is not None
+                revision = evaluation.revision(result, sample, calibration)
+                last_run = evaluation.runs[max(sample.runs)]
+                kept.add(store.results.revise(batch, revision, last_run, user, reason, always=always))
+            for stale in store.results.of_batch(batch.id):
+                if stale.id not in kept:
+                    store.results.withdraw(stale.id, user, reason or problem)
+                    store.outbox.offer("withdrawn", stale)
+            runs, views = store.runs.of_batch(batch.id), evaluation.views()
+            for run in runs:
+                store.runs.set_view(run.id, views.get(run.id))
+            store.column.keep_verdicts(batch, evaluation.runs, result.checks if result else ())
+            # A run may have ended while the calculation went on.
+            current = store.batches.get(batch.id).state == batch.state
+            current &= [run for run in runs if run.counts] == evaluation.runs
+            store.batches.update(
+                batch.id,
+                needs_analysis=not current,
+                problem=problem,
+                checks=as_json([c for c in (result.checks if result else ()) if c.sample is None and not c.passed]),
+                # A batch that cannot be computed for the moment keeps the stored calibration it was read on.
+                calibration_id=calibration.id if calibration and (result or batch.calibration_id) else None,
+                refutes_calibration=result.calibration_refuted if result else batch.refutes_calibration,
+            )
+            if current and batch.state == "finished":
+                for finished in store.results.take_unannounced(batch.id):
+                    store.outbox.offer("finished", finished)
+
+    def _keep_calibration(self, evaluation: Evaluation, result: BatchResult) -> CalibrationRecord | None:
+        if result.calibration_source == "stored":
+            return evaluation.stored
+        if result.calibration_source != "batch" or result.calibration is None:
+            return None
+        if not result.samples and evaluation.batch.state != "finished":
+            # Half a series of standards is no calibration for another batch to pick up.
+            return None
+        runs = [run for run in evaluation.runs if run.label in result.calibration.runs] or evaluation.runs
+        last_run = max(runs, key=lambda run: run.sequence or 0)
+        return self._store.calibrations.store(evaluation.batch, result.calibration, last_run)
+
+
+def _require(reason: str) -> None:
+    if not reason.strip():
+        raise InputError(say("This changes a result. Give the reason, for the audit trail."))

@@ -1,0 +1,92 @@
+"""Stored results in the form that reports, tables and deliveries are made from."""
+
+from collections.abc import Callable, Iterable
+from datetime import datetime
+from functools import partial
+
+from firmware.files.report.model import Approval, Report, ReportRun, ReportSample
+from firmware.records.revision import InputRun
+from firmware.records.store import Store
+from firmware.service.raw import load_trace
+from methods import registry
+from methods.standard import Standard
+from methods.trace import Trace
+
+
+def designation(store: Store, standard: Standard) -> str:
+    """The standard's number with the body that the laboratory prefers, where that body has issued it."""
+    preferred = store.settings.current.laboratory.designation
+    return standard.designations.get(preferred) or next(iter(standard.designations.values()), "")
+
+
+def report_sample(store: Store, result_id: int, number: int | None = None) -> ReportSample:
+    result = store.results.get(result_id)
+    number = number or result.revision
+    revision = store.results.revision(result_id, number)
+    record = store.results.revisions(result_id)[number - 1]
+    standard = registry.standard(revision.standard)
+    method = store.library.get(revision.method_id, revision.method_version).method
+    acquired = any(store.runs.get(run.id).source == "instrument" for run in revision.runs)
+    return ReportSample(
+        result=revision.sample,
+        runs=[_report_run(store, standard, run) for run in revision.runs],
+        checks=revision.checks,
+        designation=designation(store, standard),
+        standard_title=standard.title,
+        notes=revision.notes,
+        conditions=revision.conditions,
+        departures=revision.departures,
+        calibration=store.calibrations.body(revision.calibration_id) if revision.calibration_id else None,
+        calibration_label=revision.calibration,
+        program=method.program if acquired else None,
+        events=registry.parse_settings(standard, revision.settings).events,
+        method_name=revision.method_name,
+        method_version=revision.method_version,
+        batch=result.batch,
+        operator=", ".join(dict.fromkeys(run.operator for run in revision.runs if run.operator)),
+        revision=number,
+        reason=record.reason,
+        approval=Approval(by=record.approved_by or "", at=_local(record.approved_at)) if record.approved_at else None,
+        standing=(
+            "withdrawn"
+            if result.withdrawn
+            else "superseded"
+            if number < result.revision
+            else "provisional"
+            if result.provisional
+            else "final"
+        ),
+        software=revision.software,
+        simulated=revision.simulated,
+    )
+
+
+def report(store: Store, samples: Iterable[ReportSample], language: str) -> Report:
+    laboratory = store.settings.current.laboratory
+    return Report(
+        samples=list(samples),
+        issued=store.clock.now().astimezone(),
+        laboratory=laboratory.name,
+        address=laboratory.address,
+        instrument=laboratory.instrument,
+        language=language,
+    )
+
+
+def _report_run(store: Store, standard: Standard, run: InputRun) -> ReportRun:
+    def loader(run_id: int) -> Callable[[], Trace | None]:
+        return partial(load_trace, store, store.runs.get(run_id))
+
+    return ReportRun(
+        label=store.runs.get(run.id).label,
+        load=loader(run.id),
+        fields=registry.parse_fields(standard, run.role, run.fields),
+        view=run.view,
+        load_blank=loader(run.view.blank) if run.view and run.view.blank else None,
+        injected=_local(run.started_at),
+        clock_synchronised=None if run.clock == "file" else run.clock != "unsynchronised",
+    )
+
+
+def _local(stamp: str) -> datetime:
+    return datetime.fromisoformat(stamp).astimezone()

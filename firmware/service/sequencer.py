@@ -1,0 +1,227 @@
+"""Hands a batch's runs to the control process one by one, and records how each ended.
+
+Its state is all in the database, so a restarted service picks up where the last one was. Heat never resumes by
+itself, though: a batch goes on only under the control process on which a person started it.
+"""
+
+import logging
+import threading
+
+import msgspec
+
+from firmware.control.protocol import ControlUnavailableError, Link, StartRun, Status, Stop
+from firmware.journal.format import bytes_needed
+from firmware.journal.summary import read_summary
+from firmware.records.audit import APPLIANCE
+from firmware.records.batches import BatchRecord, RunRecord
+from firmware.records.database import as_json
+from firmware.records.errors import ConflictError, StorageError
+from firmware.records.store import Store
+from firmware.service.context import run_context
+from firmware.service.planner import line_problem, queue_next, same_injection
+from firmware.service.raw import checksum
+from methods.errors import InputError
+from methods.standard import Method
+from methods.text import say
+
+log = logging.getLogger(__name__)
+
+STOPPED = say("Stop was pressed.")
+RESTARTED = say("The appliance restarted or lost power. The heater is off.")
+
+
+class Sequencer:
+    def __init__(self, store: Store, link: Link) -> None:
+        self._store = store
+        self._link = link
+        self._lock = threading.RLock()
+        # Held in memory as well, so that Stop holds even while the disk cannot be written.
+        self._stopped = False
+
+    def step(self) -> None:
+        with self._lock:
+            status = self._link.status()
+            active = self._store.runs.active()
+            if active and active.uid == status.run_id:
+                return
+            if active:
+                self._close(active, status)
+            if batch := self._store.batches.latest_in("running"):
+                self._go_on(batch, status)
+
+    def start(self, batch_id: int, user: str) -> None:
+        """Start a batch, or go on with a paused one."""
+        store = self._store
+        with self._lock:
+            self.step()
+            status = self._link.status()
+            with store.database.transaction():
+                batch = store.batches.get(batch_id)
+                self._require_free(batch, status)
+                self._require_runnable(batch, status)
+                store.batches.update(batch_id, state="running", control_id=status.control_id, pause_reason="")
+                store.batches.update(batch_id, operator=user)
+                store.audit.record(user, "batch.start", f"batch {batch_id}")
+            self._stopped = False
+            self.step()
+            batch = store.batches.get(batch_id)
+            if batch.state == "paused":
+                raise ConflictError(batch.pause_reason)
+
+    def pause(self, batch_id: int, user: str) -> None:
+        """Let the run in hand finish, and start no other."""
+        with self._lock:
+            batch = self._store.batches.get(batch_id)
+            if batch.state != "running":
+                raise ConflictError(say("This batch is not running."))
+            self._pause(batch, say("It was paused by {user}.", user=user), user)
+
+    def stop(self, user: str) -> None:
+        """The heater goes off first, before anything that could wait or fail."""
+        self._stopped = True
+        try:
+            self._link.send(Stop())
+            with self._lock:
+                # Again, in case a run was being handed over at the same moment.
+                self._link.send(Stop())
+        finally:
+            self._record_stop(user)
+
+    def _record_stop(self, user: str) -> None:
+        try:
+            with self._lock, self._store.database.transaction():
+                self._store.audit.record(user, "instrument.stop", "instrument")
+                if batch := self._store.batches.latest_in("running"):
+                    self._pause(batch, STOPPED, user)
+        except StorageError:
+            log.exception("Stop could not be recorded")
+
+    def _require_free(self, batch: BatchRecord, status: Status) -> None:
+        active = self._store.runs.active()
+        if status.fault:
+            raise ConflictError(say("Clear the fault first: {cause}", cause=status.fault.message))
+        if self._store.batches.latest_in("running"):
+            raise ConflictError(say("A batch is running already."))
+        if status.state != "idle" and not (active and active.batch_id == batch.id):
+            raise ConflictError(say("The instrument is busy. Wait for it, or press Stop."))
+
+    def _require_runnable(self, batch: BatchRecord, status: Status) -> None:
+        """Refuse now what would otherwise stop the batch in the night."""
+        method = self._method(batch)
+        runs = self._store.runs.of_batch(batch.id)
+        if not any(run.pending for run in runs):
+            raise ConflictError(say("This batch has no run left to make."))
+        if any(run.counts and run.simulated != (status.simulator is not None) for run in runs):
+            raise ConflictError(say("A batch cannot mix simulated runs with real ones."))
+        for number, run in enumerate(runs, 1):
+            if run.state == "queued" and (problem := line_problem(method, run)):
+                raise InputError(say("Line {number} is not complete: {cause}", number=number, cause=problem))
+        self._store.disk().require(bytes_needed(method.program) * sum(run.state == "queued" for run in runs))
+
+    def _go_on(self, batch: BatchRecord, status: Status) -> None:
+        upcoming = self._store.runs.next_queued(batch.id)
+        if upcoming is None:
+            with self._store.database.transaction():
+                self._store.batches.update(batch.id, state="finished", needs_analysis=True)
+                self._store.audit.record(APPLIANCE, "batch.finish", f"batch {batch.id}")
+        elif reason := self._hindrance(batch, status):
+            self._pause(batch, reason)
+        elif status.state == "idle":
+            try:
+                self._begin(batch, upcoming, status)
+            except (InputError, OSError) as error:
+                self._pause(batch, str(error))
+
+    def _hindrance(self, batch: BatchRecord, status: Status) -> str:
+        if status.fault:
+            return status.fault.message
+        if status.control_id != batch.control_id:
+            return RESTARTED
+        return STOPPED if self._stopped else ""
+
+    def _begin(self, batch: BatchRecord, run: RunRecord, status: Status) -> None:
+        store = self._store
+        method = self._method(batch)
+        store.disk().require(bytes_needed(method.program))
+        store.journal(run).parent.mkdir(parents=True, exist_ok=True)
+        with store.database.transaction():
+            if store.runs.get(run.id) != run:
+                return
+            store.runs.update(
+                run.id,
+                state="active",
+                sequence=store.runs.last_sequence() + 1,
+                operator=batch.operator,
+                clock=store.clock_source(),
+                simulated=status.simulator is not None,
+            )
+            queue_next(store, run)
+            run = store.runs.get(run.id)
+        try:
+            self._link.send(
+                StartRun(
+                    run_id=run.uid,
+                    journal_path=str(store.journal(run).absolute()),
+                    program=method.program,
+                    manual=batch.manual,
+                    method=method.standard,
+                    role=run.role,
+                    fields=run.fields,
+                    settings=batch.settings,
+                    vial=run.vial,
+                    context=msgspec.to_builtins(run_context(batch, method, run)),
+                )
+            )
+        except ControlUnavailableError:
+            # It may have arrived all the same. The next status tells.
+            log.warning("The control process did not confirm %s", run.label)
+        except InputError:
+            store.runs.update(run.id, state="queued", sequence=None)
+            raise
+
+    def _close(self, run: RunRecord, status: Status) -> None:
+        store = self._store
+        path = store.journal(run)
+        batch = store.batches.get(run.batch_id)
+        told = status.last_run.reason if status.last_run and status.last_run.run_id == run.uid else ""
+        reason = self._hindrance(batch, status) or told or STOPPED
+        if not path.exists():
+            with store.database.transaction():
+                store.runs.update(run.id, state="queued", sequence=None)
+                self._pause(batch, reason)
+            return
+        try:
+            summary = read_summary(path)
+            ending, slices, started_at = summary.ending, summary.slices, summary.header.started_at
+        except InputError:
+            log.exception("The journal of %s cannot be read", run.label)
+            ending, slices, started_at = None, 0, store.clock.stamp()
+        complete = ending is not None and ending.outcome == "complete"
+        sha256 = checksum(path)
+        with store.database.transaction():
+            store.runs.update(
+                run.id,
+                state="complete" if complete else "interrupted",
+                slices=slices,
+                started_at=started_at,
+                sha256=sha256,
+                notes=as_json([] if complete else [reason]),
+            )
+            action = "run.complete" if complete else "run.interrupted"
+            store.audit.record(APPLIANCE, action, f"run {run.id}", new={"slices": slices, "sha256": sha256})
+            store.batches.update(batch.id, needs_analysis=True)
+            if not complete:
+                line = same_injection(run)
+                queue_next(store, store.runs.add(batch.id, line.role, line.fields, vial=line.vial))
+                self._pause(batch, reason)
+            elif batch.state == "paused" and not any(each.pending for each in store.runs.of_batch(batch.id)):
+                store.batches.update(batch.id, state="finished", pause_reason="")
+
+    def _pause(self, batch: BatchRecord, reason: str, user: str = APPLIANCE) -> None:
+        with self._store.database.transaction():
+            if batch.state == "running":
+                self._store.audit.record(user, "batch.pause", f"batch {batch.id}", reason=reason)
+            self._store.batches.update(batch.id, state="paused", pause_reason=reason)
+
+    def _method(self, batch: BatchRecord) -> Method:
+        return self._store.library.get(batch.method_id, batch.method_version).method

@@ -1,0 +1,1 @@
+"""Keeping the records safe over the years: backup, restore, verification, recovery and logs."""

@@ -1,0 +1,1 @@
+"""Results sent on to a laboratory information system."""

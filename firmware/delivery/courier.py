@@ -1,0 +1,36 @@
+"""Empties one channel of the outbox, in order. A message leaves it only once it has arrived."""
+
+from typing import Protocol
+
+from firmware.records.outbox import Channel, Message
+from firmware.records.store import Store
+
+_MESSAGES_A_STEP = 50
+
+
+class Sender(Protocol):
+    def prepare(self) -> None:
+        """Raises while the other end is out of reach."""
+
+    def send(self, message: Message) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class Courier:
+    def __init__(self, store: Store, channel: Channel, sender: Sender) -> None:
+        self._store = store
+        self._channel = channel
+        self._sender = sender
+
+    def step(self) -> None:
+        if not getattr(self._store.settings.current, self._channel).enabled:
+            self.close()
+            return
+        self._sender.prepare()
+        for message in self._store.outbox.waiting(self._channel, _MESSAGES_A_STEP):
+            self._sender.send(message)
+            self._store.outbox.delivered(message)
+
+    def close(self) -> None:
+        self._sender.close()

@@ -1,0 +1,82 @@
+"""The JSON that a delivered result consists of. Other programs read it: add fields, and never rename one."""
+
+from msgspec import Struct
+
+from firmware.records.outbox import DeliveryEvent, Message
+from firmware.records.store import Store
+from firmware.service.reports import designation
+from methods import registry
+from methods.results import Check, Quantity
+
+DOCUMENT_FORMAT = 1
+
+
+class DeliveredRun(Struct, frozen=True):
+    id: int
+    started_at: str
+    clock: str
+    operator: str
+    sha256: str
+
+
+class Document(Struct, frozen=True, kw_only=True):
+    format: int
+    id: str
+    event: DeliveryEvent
+    instrument: str
+    result_id: int
+    revision: int
+    name: str
+    role: str
+    batch: str
+    standard: str
+    designation: str
+    method: str
+    method_version: int
+    simulated: bool
+    passed: bool
+    approved_by: str | None
+    approved_at: str | None
+    values: dict[str, float]
+    reported: dict[str, str]
+    quantities: list[Quantity]
+    checks: list[Check]
+    notes: list[str]
+    departures: list[str]
+    calibration: str
+    runs: list[DeliveredRun]
+    software: str
+
+
+def document(store: Store, message: Message) -> Document:
+    revision = store.results.revision(message.result_id, message.revision)
+    record = store.results.revisions(message.result_id)[message.revision - 1]
+    sample = revision.sample
+    return Document(
+        format=DOCUMENT_FORMAT,
+        id=message.message_id,
+        event=message.event,
+        instrument=store.settings.current.laboratory.instrument,
+        result_id=message.result_id,
+        revision=message.revision,
+        name=sample.name,
+        role=sample.role,
+        batch=store.results.get(message.result_id).batch,
+        standard=revision.standard,
+        designation=designation(store, registry.standard(revision.standard)),
+        method=revision.method_name,
+        method_version=revision.method_version,
+        simulated=revision.simulated,
+        passed=revision.passed,
+        approved_by=record.approved_by,
+        approved_at=record.approved_at,
+        values=sample.values,
+        reported=sample.reported,
+        quantities=sample.quantities,
+        checks=revision.checks,
+        notes=[*revision.notes, *sample.notes],
+        departures=revision.departures,
+        calibration=revision.calibration,
+        runs=[DeliveredRun(run.id, run.started_at, run.clock, run.operator, run.sha256) for run in revision.runs],
+        software=revision.software,
+    )

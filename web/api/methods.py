@@ -1,0 +1,198 @@
+"""The standards, and the laboratory's methods."""
+
+from functools import cache
+from typing import Annotated, Any
+
+import msgspec
+from msgspec import Meta, Struct
+
+from firmware.files.model import ReadOptions
+from firmware.files.sample_list import parse_sample_list
+from firmware.records.library import MethodVersion
+from firmware.records.settings import ApplianceSettings
+from firmware.service.planner import MAX_BATCH_RUNS, Line
+from firmware.service.reports import designation
+from methods import registry
+from methods.program import Program
+from methods.standard import Method
+from web.access import Call
+from web.routing import MAX_JSON_BYTES, Id, Reason, Routes, Upload
+
+route = Routes("Methods")
+
+Schema = dict[str, Any]
+
+
+class RoleForm(Struct, frozen=True):
+    label: str
+    schema: Schema
+
+
+class StandardSummary(Struct, frozen=True):
+    key: str
+    title: str
+    designation: str
+
+
+class StandardList(Struct, frozen=True):
+    standards: list[StandardSummary]
+
+
+class StandardForms(Struct, frozen=True):
+    """JSON Schemas, from which the pages build their forms."""
+
+    settings_schema: Schema
+    roles: dict[str, RoleForm]
+    preset: Method
+
+
+class Forms(Struct, frozen=True):
+    program: Schema
+    read_options: Schema
+    appliance: Schema
+    standards: dict[str, StandardForms]
+
+
+class MethodList(Struct, frozen=True):
+    methods: list[MethodVersion]
+
+
+class ResultKey(Struct, frozen=True):
+    key: str
+    label: str
+
+
+class MethodDetail(Struct, frozen=True, kw_only=True):
+    id: int
+    version: int
+    archived: bool
+    method: Method
+    created_at: str
+    user: str
+    corners: list[tuple[float, float]]
+    """The oven's set point as (seconds, °C)."""
+    results: list[ResultKey]
+
+
+class MethodPreview(Struct, frozen=True):
+    corners: list[tuple[float, float]]
+    results: list[ResultKey]
+
+
+class MethodChange(Struct, frozen=True, forbid_unknown_fields=True):
+    method: Method | None = None
+    archived: bool | None = None
+    reason: Reason = ""
+
+
+class Version(Struct, frozen=True):
+    version: Id | None = None
+
+
+class SequenceRequest(Struct, frozen=True, forbid_unknown_fields=True):
+    samples: Annotated[list[dict[str, Any]], Meta(max_length=MAX_BATCH_RUNS)] = []
+    """The fields of each sample."""
+    calibrate: bool = False
+    """Include the calibration runs even though a stored calibration stands."""
+
+
+class Sequence(Struct, frozen=True):
+    lines: list[Line]
+    calibration: str
+    """The stored calibration that stands for this method; empty where none does."""
+
+
+class SampleRows(Struct, frozen=True):
+    samples: list[dict[str, Any]]
+    notes: list[str]
+
+
+@route("GET", "/standards", "read")
+def list_standards(call: Call) -> StandardList:
+    """The standards that a method can be built on."""
+    return StandardList(
+        [StandardSummary(key, each.title, designation(call.store, each)) for key, each in registry.standards().items()]
+    )
+
+
+@route("GET", "/forms", "read")
+def get_forms(call: Call) -> Forms:
+    """JSON Schemas of the oven program, the settings and each role's fields."""
+    return _forms()
+
+
+@route("GET", "/methods", "read")
+def list_methods(call: Call) -> MethodList:
+    """The latest version of each method."""
+    return MethodList(call.store.library.all())
+
+
+@route("POST", "/methods", "administrator", status=201)
+def create_method(call: Call, body: Method) -> MethodDetail:
+    """Add a method."""
+    return _detail(call.store.library.create(body, call.by))
+
+
+@route("POST", "/methods/preview", "viewer")
+def preview_method(call: Call, body: Method) -> MethodPreview:
+    """Check a method without saving it."""
+    return _preview(body)
+
+
+@route("GET", "/methods/{method_id}", "read")
+def get_method(call: Call, method_id: int, query: Version) -> MethodDetail:
+    """A method, at its latest version or an earlier one."""
+    return _detail(call.store.library.get(method_id, query.version))
+
+
+@route("PATCH", "/methods/{method_id}", "administrator")
+def change_method(call: Call, method_id: int, body: MethodChange) -> MethodDetail:
+    """Save a new version, or archive the method. Batches and results keep the version that they have."""
+    library = call.store.library
+    with call.store.database.transaction():
+        if body.method is not None:
+            library.revise(method_id, body.method, call.by, body.reason)
+        if body.archived is not None:
+            library.archive(method_id, body.archived, call.by)
+    return _detail(library.get(method_id))
+
+
+@route("POST", "/methods/{method_id}/sequence", "operator")
+def plan_sequence(call: Call, method_id: int, body: SequenceRequest) -> Sequence:
+    """The runs that the standard calls for around these samples. Nothing is saved."""
+    simulated = call.appliance.simulated
+    lines = call.appliance.planner.sequence(method_id, body.samples, simulated=simulated, calibrate=body.calibrate)
+    standing = call.store.calibrations.standing(method_id, call.store.library.get(method_id).method, simulated)
+    return Sequence(lines, standing.label if standing else "")
+
+
+@route("POST", "/methods/{method_id}/sample-list", "operator", max_upload_bytes=2 * MAX_JSON_BYTES)
+def read_sample_list(call: Call, method_id: int, upload: Upload) -> SampleRows:
+    """Read a list of samples from CSV, XLSX or pasted text. Nothing is saved."""
+    standard = registry.standard(call.store.library.get(method_id).method.standard)
+    found = parse_sample_list(upload.stream.read(), standard.roles["sample"].fields, name=upload.name)
+    return SampleRows(found.rows, found.notes)
+
+
+def _preview(method: Method) -> MethodPreview:
+    standard = registry.standard(method.standard)
+    labels = standard.result_labels(registry.parse_settings(standard, method.settings))
+    return MethodPreview(method.program.corners(), [ResultKey(key, label) for key, label in labels.items()])
+
+
+def _detail(version: MethodVersion) -> MethodDetail:
+    return MethodDetail(**msgspec.structs.asdict(version), **msgspec.structs.asdict(_preview(version.method)))
+
+
+@cache
+def _forms() -> Forms:
+    schema = msgspec.json.schema
+    standards = {
+        key: StandardForms(
+            schema(standard.settings),
+            {name: RoleForm(role.label, schema(role.fields)) for name, role in standard.roles.items()},
+            registry.preset(key),
+        )
+        for key, standard in registry.standards().items()
+    }
+    return Forms(schema(Program), schema(ReadOptions), schema(ApplianceSettings), standards)

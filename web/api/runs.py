@@ -1,0 +1,160 @@
+"""Runs: their traces and peaks, and changes to one that is queued or made."""
+
+from typing import Annotated, Any
+
+from flask import Response
+from msgspec import Meta, Struct
+from msgspec.structs import replace
+
+from firmware.records.errors import ConflictError
+from firmware.records.results import ResultRecord
+from firmware.service.chromatograms import Chromatogram, for_screen
+from firmware.service.exports import run_andi, run_csv
+from firmware.service.peaks import run_view
+from methods.results import Quantity, RunView
+from methods.text import say
+from web.access import Call
+from web.api.views import RunSummary, run_summaries
+from web.routing import Name, Paging, Reason, Routes, download, given
+
+route = Routes("Runs")
+
+Minutes = Annotated[float, Meta(ge=-1e6, le=1e6)]
+
+
+class RunList(Struct, frozen=True):
+    runs: list[RunSummary]
+    next_offset: int | None
+
+
+class RunDetail(Struct, frozen=True, kw_only=True):
+    run: RunSummary
+    standard: str
+    method_id: int
+    method_version: int
+    corners: list[tuple[float, float]]
+    """The oven's set point as (seconds, °C); empty for an imported run."""
+    view: RunView | None
+    """Its peaks and shaded stretches. `run` and `blank` are run ids."""
+    results: list[ResultRecord]
+
+
+class Window(Struct, frozen=True):
+    points: Annotated[int, Meta(ge=10, le=20_000)] = 2000
+    from_min: Minutes | None = None
+    to_min: Minutes | None = None
+    corrected: bool = False
+    """Subtract the blank, where the method did."""
+
+
+class RunChange(Struct, frozen=True, forbid_unknown_fields=True):
+    role: Name | None = None
+    fields: dict[str, Any] | None = None
+    """All of them. Manual integration goes in `edits`, and corrected names in `peak_names`."""
+    vial: Name | None = None
+    skipped: bool | None = None
+    """For a run that is still to be made."""
+    excluded: bool | None = None
+    """For a run that has been made: leave it out of the calculation."""
+    reason: Reason = ""
+    """Needed for a run that has been made."""
+
+
+class Trial(Struct, frozen=True, forbid_unknown_fields=True):
+    fields: dict[str, Any]
+
+
+class Preview(Struct, frozen=True):
+    view: RunView | None
+    quantities: list[Quantity]
+    problem: str
+
+
+@route("GET", "/runs", "read")
+def list_runs(call: Call, query: Paging) -> RunList:
+    """Runs that have begun, newest first."""
+    found = call.store.runs.page(query.limit + 1, query.offset)
+    return RunList(run_summaries(call.appliance, found[: query.limit]), query.next_offset(len(found)))
+
+
+@route("GET", "/runs/{run_id}", "read")
+def get_run(call: Call, run_id: int) -> RunDetail:
+    """A run with its peaks."""
+    run = call.store.runs.get(run_id)
+    batch = call.store.batches.get(run.batch_id)
+    method = call.appliance.planner.method_of(batch)
+    results = call.store.results.of_batch(batch.id)
+    return RunDetail(
+        run=run_summaries(call.appliance, [run])[0],
+        standard=method.standard,
+        method_id=batch.method_id,
+        method_version=batch.method_version,
+        corners=method.program.corners() if run.source == "instrument" else [],
+        view=call.store.runs.view(run_id) or run_view(call.appliance, run),
+        results=[each for each in results if each.role == run.role and each.name == (run.name.strip() or run.label)],
+    )
+
+
+@route("GET", "/runs/{run_id}/trace", "read")
+def get_trace(call: Call, run_id: int, query: Window) -> Chromatogram:
+    """A run's signal and oven temperature, thinned to at most `points`. It works while the run goes on."""
+    run, chromatograms = call.store.runs.get(run_id), call.appliance.chromatograms
+    corrected = chromatograms.corrected(run, call.store.runs.view(run_id)) if query.corrected else None
+    trace = corrected or chromatograms.trace(run)
+    if trace is None:
+        return Chromatogram()
+    return for_screen(trace, query.points, query.from_min, query.to_min, corrected is not None)
+
+
+@route("GET", "/runs/{run_id}/trace.csv", "read", media_type="text/csv")
+def export_trace_csv(call: Call, run_id: int) -> Response:
+    """Every slice of a run, as CSV."""
+    run = call.store.runs.get(run_id)
+    return download(run_csv(call.store, run), f"{'simulated-' * run.simulated}run-{run_id}.csv", "text/csv")
+
+
+@route("GET", "/runs/{run_id}/trace.cdf", "read", media_type="application/x-netcdf")
+def export_trace_andi(call: Call, run_id: int) -> Response:
+    """Every slice of a run with its peak table, as ANDI."""
+    run = call.store.runs.get(run_id)
+    content = run_andi(call.store, run, call.store.runs.view(run_id))
+    return download(content, f"{'simulated-' * run.simulated}run-{run_id}.cdf", "application/x-netcdf")
+
+
+@route("PATCH", "/runs/{run_id}", "operator")
+def change_run(call: Call, run_id: int, body: RunChange) -> RunDetail:
+    """Edit or skip a queued run; or correct or exclude one that has been made, which gives a new revision."""
+    run = call.store.runs.get(run_id)
+    made = run.state in ("complete", "interrupted")
+    if given(body, "skipped", "vial") if made else given(body, "excluded"):
+        raise ConflictError(say("Only a queued run can be skipped, and only a finished one excluded."))
+    if made:
+        call.appliance.analyst.amend_run(run_id, given(body, "role", "fields", "excluded"), call.by, body.reason)
+    elif changes := given(body, "role", "fields", "vial") | _queue_state(body.skipped):
+        call.appliance.planner.change_line(run_id, changes, call.by)
+    return get_run(call, run_id)
+
+
+@route("POST", "/runs/{run_id}/preview", "operator")
+def preview_run(call: Call, run_id: int, body: Trial) -> Preview:
+    """The peaks and results that other fields, such as manual edits, would give. Nothing is saved."""
+    run = replace(call.store.runs.get(run_id), fields=body.fields)
+    evaluation = call.appliance.analyst.preview(run)
+    view = evaluation.views().get(run_id) or run_view(call.appliance, run, strict=True)
+    return Preview(view, evaluation.quantities(run_id), str(evaluation.error or ""))
+
+
+@route("POST", "/runs/{run_id}/repeat", "operator", status=201)
+def repeat_run(call: Call, run_id: int) -> RunDetail:
+    """Queue the same injection again."""
+    return get_run(call, call.appliance.planner.repeat(run_id, call.by).id)
+
+
+@route("DELETE", "/runs/{run_id}", "operator")
+def remove_run(call: Call, run_id: int) -> None:
+    """Take a run that has not begun out of its queue."""
+    call.appliance.planner.remove(run_id, call.by)
+
+
+def _queue_state(skipped: bool | None) -> dict[str, str]:
+    return {} if skipped is None else {"state": "skipped" if skipped else "queued"}

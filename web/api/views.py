@@ -1,0 +1,120 @@
+"""Batches and runs as several routes show them."""
+
+from typing import Any, Literal
+
+from msgspec import Struct
+
+from firmware.records.batches import BatchRecord, BatchState, RunRecord, RunState
+from firmware.records.wall_clock import ClockSource
+from firmware.service.appliance import Appliance
+from firmware.service.planner import line_problem
+from methods import registry
+from methods.errors import InputError
+
+
+class RunSummary(Struct, frozen=True, kw_only=True):
+    id: int
+    batch_id: int
+    batch: str
+    name: str
+    role: str
+    label: str
+    """The role, in words."""
+    fields: dict[str, Any]
+    vial: str
+    state: RunState
+    excluded: bool
+    slices: int
+    started_at: str | None
+    clock: ClockSource
+    operator: str
+    source: Literal["instrument", "file", "typed"]
+    source_file: str
+    simulated: bool
+    sha256: str
+    notes: list[str]
+    problem: str
+    """What must still be entered before a queued run can be made."""
+
+
+class BatchSummary(Struct, frozen=True, kw_only=True):
+    id: int
+    name: str
+    state: BatchState
+    method_id: int
+    method_version: int
+    method_name: str
+    standard: str
+    manual: bool
+    operator: str
+    created_at: str
+    runs_complete: int
+    runs_pending: int
+    pause_reason: str
+    problem: str
+    """Why there are no results yet."""
+    analysing: bool
+
+
+def run_summaries(appliance: Appliance, runs: list[RunRecord]) -> list[RunSummary]:
+    batches = {batch_id: appliance.store.batches.get(batch_id) for batch_id in {run.batch_id for run in runs}}
+    methods = {batch.id: appliance.planner.method_of(batch) for batch in batches.values()}
+    summaries = []
+    for run in runs:
+        method = methods[run.batch_id]
+        summaries.append(
+            RunSummary(
+                id=run.id,
+                batch_id=run.batch_id,
+                batch=batches[run.batch_id].name,
+                name=run.name,
+                role=run.role,
+                label=registry.standard(method.standard).roles[run.role].label,
+                fields=run.fields,
+                vial=run.vial,
+                state=run.state,
+                excluded=run.excluded,
+                slices=_slices_so_far(appliance, run) if run.state == "active" else run.slices,
+                started_at=run.started_at,
+                clock=run.clock,
+                operator=run.operator,
+                source=run.source,
+                source_file=run.source_file,
+                simulated=run.simulated,
+                sha256=run.sha256,
+                notes=run.notes,
+                problem=line_problem(method, run) if run.state == "queued" else "",
+            )
+        )
+    return summaries
+
+
+def batch_summary(appliance: Appliance, batch: BatchRecord) -> BatchSummary:
+    method = appliance.planner.method_of(batch)
+    counts = appliance.store.runs.count_states(batch.id)
+    return BatchSummary(
+        id=batch.id,
+        name=batch.name,
+        state=batch.state,
+        method_id=batch.method_id,
+        method_version=batch.method_version,
+        method_name=method.name,
+        standard=method.standard,
+        manual=batch.manual,
+        operator=batch.operator,
+        created_at=batch.created_at,
+        runs_complete=counts["complete"],
+        runs_pending=counts["queued"] + counts["active"],
+        pause_reason=batch.pause_reason,
+        problem=batch.problem,
+        analysing=batch.needs_analysis,
+    )
+
+
+def _slices_so_far(appliance: Appliance, run: RunRecord) -> int:
+    try:
+        trace = appliance.chromatograms.trace(run)
+    except InputError:
+        # The status must be served even while this journal cannot be read.
+        return 0
+    return trace.signal.size if trace else 0

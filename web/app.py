@@ -1,0 +1,28 @@
+"""The Flask application."""
+
+import time
+from collections.abc import Callable
+
+from flask import Flask
+
+from firmware.service.appliance import Appliance
+from web import pages
+from web.access import Site
+from web.api import ROUTE_GROUPS
+from web.errors import refuse
+from web.origin import add_security_headers, require_known_host
+from web.routing import MAX_JSON_BYTES
+from web.sessions import Sessions, Throttle
+
+
+def create_app(appliance: Appliance, now_s: Callable[[], float] = time.monotonic) -> Flask:
+    app = Flask("web")
+    app.config["MAX_CONTENT_LENGTH"] = MAX_JSON_BYTES
+    app.extensions["retrogc"] = Site(appliance, Sessions(now_s), Throttle(now_s))
+    app.before_request(lambda: require_known_host(appliance.store.settings.current.access.host_names))
+    app.after_request(add_security_headers)
+    app.register_error_handler(Exception, refuse)
+    for group in ROUTE_GROUPS:
+        group.register(app)
+    pages.register(app)
+    return app

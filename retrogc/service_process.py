@@ -16,13 +16,13 @@ from firmware.upkeep.swap import apply_restore
 from firmware.version import VERSION
 from methods.errors import InputError
 from retrogc.demo import start_demo
+from retrogc.launcher import EXIT_RESTART
 from retrogc.options import ServeOptions
 from web.app import create_app
 from web.server import create_server
 
 log = logging.getLogger(__name__)
 
-EXIT_RESTART = 75
 _FINISH_S = 0.5
 
 
@@ -39,11 +39,11 @@ def run(options: ServeOptions, link: Link, listening: socket.socket) -> int:
     server = create_server(create_app(appliance), listening)
     with suppress(InputError):
         _greet(store)
-    if options.demo:
-        start_demo(appliance)
     threads = [worker.start(stopping) for worker in appliance.workers.values()]
     serving = threading.Thread(target=server.run, name="web", daemon=True)
     serving.start()
+    if options.demo:
+        start_demo(appliance)
     restart = False
     while not restart and not stopping.wait(1.0):
         restart = appliance.wants_restart() or not serving.is_alive()

@@ -35,9 +35,10 @@ class Library:
     def add_presets(self) -> None:
         """Give each standard that is new to this database its preset."""
         present = {row["preset"] for row in self._database.rows("SELECT preset FROM methods")}
-        for key in registry.standards():
-            if key not in present:
-                self.create(registry.preset(key), APPLIANCE, preset=key)
+        # Published standards head the list.
+        for standard in sorted(registry.standards().values(), key=lambda each: not any(each.designations)):
+            if standard.key not in present:
+                self.create(registry.preset(standard.key), APPLIANCE, preset=standard.key)
 
     def all(self) -> list[MethodVersion]:
         return self._database.all(

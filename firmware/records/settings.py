@@ -11,6 +11,7 @@ from firmware.records.audit import Audit
 from firmware.records.database import Database, as_json
 from methods.errors import InputError
 from methods.registry import convert
+from methods.standard import choice
 from methods.text import say
 
 HIDDEN = "********"
@@ -22,9 +23,8 @@ HostName = Annotated[str, Meta(max_length=253, pattern=r"^[A-Za-z0-9._:-]*$")]
 ExportFormat = Literal["csv", "json", "pdf", "andi"]
 When = Annotated[
     Literal["finished", "approved"],
-    Meta(
-        title=say("Send a result"),
-        extra_json_schema={"enumTitles": [say("When its batch is finished"), say("When it is approved")]},
+    choice(
+        say("Send a result"), {"finished": say("When its batch is finished"), "approved": say("When it is approved")}
     ),
 ]
 
@@ -45,9 +45,7 @@ class Laboratory(Struct, frozen=True, forbid_unknown_fields=True):
             description=say("Latin letters, digits and hyphens. It names delivered files and MQTT topics."),
         ),
     ] = "gc-1"
-    language: Annotated[
-        Language, Meta(title=say("Default language"), extra_json_schema={"enumTitles": list(LANGUAGES.values())})
-    ] = "en"
+    language: Annotated[Language, choice(say("Default language"), LANGUAGES)] = "en"
     designation: Annotated[Literal["ASTM", "GOST", "INSO"], Meta(title=say("Name the standards as"))] = "ASTM"
 
 

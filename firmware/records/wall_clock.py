@@ -25,6 +25,10 @@ def stamp(moment: datetime) -> str:
     return moment.astimezone(UTC).isoformat(timespec="seconds")
 
 
+def restamp(iso_time: str) -> str:
+    return stamp(datetime.fromisoformat(iso_time))
+
+
 class WallClock:
     def now(self) -> datetime:
         return datetime.now(UTC)

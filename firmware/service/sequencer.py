@@ -17,6 +17,7 @@ from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import as_json
 from firmware.records.errors import ConflictError, StorageError
 from firmware.records.store import Store
+from firmware.records.wall_clock import restamp
 from firmware.service.context import run_context
 from firmware.service.planner import line_problem, queue_next, same_injection
 from firmware.service.raw import checksum
@@ -192,7 +193,7 @@ class Sequencer:
             return
         try:
             summary = read_summary(path)
-            ending, slices, started_at = summary.ending, summary.slices, summary.header.started_at
+            ending, slices, started_at = summary.ending, summary.slices, restamp(summary.header.started_at)
         except InputError:
             log.exception("The journal of %s cannot be read", run.label)
             ending, slices, started_at = None, 0, store.clock.stamp()

@@ -18,6 +18,7 @@ from firmware.records.errors import StorageError
 from firmware.records.folder import DataFolder
 from firmware.records.library import MethodVersion
 from firmware.records.store import Store
+from firmware.records.wall_clock import restamp
 from firmware.service.analyst import Analyst
 from firmware.service.context import RunContext
 from firmware.service.raw import checksum
@@ -75,7 +76,7 @@ def _batch(store: Store, context: RunContext, summary: Summary) -> BatchRecord:
         state="finished",
         manual=False,
         operator=context.operator,
-        created_at=summary.header.started_at,
+        created_at=restamp(summary.header.started_at),
     )
 
 
@@ -91,7 +92,7 @@ def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary
             state="complete" if summary.ending and summary.ending.outcome == "complete" else "interrupted",
             sequence=store.runs.last_sequence() + 1,
             operator=context.operator,
-            started_at=summary.header.started_at,
+            started_at=restamp(summary.header.started_at),
             clock=context.clock,
             source="file" if context.source_file else "instrument",
             source_file=context.source_file,

@@ -1,6 +1,5 @@
 """`retrogc serve`."""
 
-import math
 import sys
 from pathlib import Path
 
@@ -21,7 +20,7 @@ DEMO_SPEED = 400.0
 @click.option("--hardware", type=click.Path(path_type=Path), metavar="PROFILE.toml", help="Run a real chromatograph.")
 @click.option(
     "--speed",
-    type=click.FloatRange(0, 100_000, min_open=True),
+    type=float,
     metavar="N",
     help=f"Simulated seconds in each real one.  [default: 1, or {DEMO_SPEED:g} with --demo]",
 )
@@ -38,11 +37,10 @@ def command(
         raise click.UsageError("Give either --sim, or --hardware with a profile.")
     if hardware and (demo or speed is not None):
         raise click.UsageError("--demo and --speed are for the simulator only.")
-    if speed is not None and math.isnan(speed):
-        raise click.UsageError("--speed must be a number.")
     if not restore_is_ready(data):
         DataFolder(data).inspect()
-    speed = speed or (DEMO_SPEED if demo else 1.0)
+    if speed is None:
+        speed = DEMO_SPEED if demo else 1.0
     options = ServeOptions(
         data=data.absolute(), host=host, port=port, demo=demo, hardware=hardware, speed=speed, seed=seed
     )

@@ -148,8 +148,9 @@ def identify(
     by_key = {target.key: target for target in targets}
     owners = {index: by_key[key] for key, index in claims.items() if index not in taken}
     for target in rest:
-        if target.key not in claims:
-            claims |= {target.key: i for i, owner in owners.items() if _contests(target, owner, peaks[i])}
+        for index, owner in owners.items():
+            if target.key not in claims and _contests(target, owner, peaks[index]):
+                claims[target.key] = index
 
     keys_of = {index: tuple(key for key in by_key if claims.get(key) == index) for index in sorted(claims.values())}
     found = {keys[0]: index for index, keys in keys_of.items() if len(keys) == 1}

@@ -1,7 +1,7 @@
 """Plain data from a file or a form, turned into typed structs or refused in a technician's words."""
 
-import math
 import re
+import sys
 from collections.abc import Iterable, Mapping
 from difflib import get_close_matches
 from typing import Any, TypeVar
@@ -53,8 +53,9 @@ def _join(path: str, key: object) -> str:
 def _refuse_non_finite(data: object, path: str, depth: int) -> None:
     if depth > MAX_DEPTH:
         raise InputError(say("“{key}” is nested too deeply.", key=_quote(path)))
-    if isinstance(data, float) and not math.isfinite(data):
-        raise InputError(say("“{key}” must be a finite number, not {value}.", key=path, value=data))
+    if isinstance(data, int | float) and not abs(data) <= sys.float_info.max:
+        value = data if isinstance(data, float) else "∞"
+        raise InputError(say("“{key}” must be a finite number, not {value}.", key=path, value=value))
     if isinstance(data, Mapping):
         for key, value in data.items():
             _refuse_non_finite(value, _join(path, key), depth + 1)
@@ -176,6 +177,8 @@ def _explain_count(count: int, least: int | None, most: int | None, path: str) -
 
 def _explain_number(data: Any, kind: info.IntType | info.FloatType, path: str) -> None:
     value = _quote(data)
+    if data is None:
+        raise InputError(say("“{key}” is missing.", key=path))
     if isinstance(data, str):
         raise InputError(say("“{key}” must be a number, not the text “{value}”.", key=path, value=value))
     if isinstance(data, bool) or not isinstance(data, int | float):

@@ -4,9 +4,11 @@ import pkgutil
 import tomllib
 from collections.abc import Mapping
 from functools import cache
-from importlib import import_module, resources
+from importlib import import_module
+from pathlib import Path
 from typing import Any
 
+import methods.presets
 import methods.standards
 from methods.conversion import convert, unknown
 from methods.errors import InputError
@@ -35,8 +37,10 @@ def standard(key: str) -> Standard:
 
 def preset(key: str) -> Method:
     """The program and settings that the standard recommends."""
-    text = resources.files("methods.presets").joinpath(f"{standard(key).key}.toml").read_text(encoding="utf-8")
-    return parse_method(tomllib.loads(text))
+    paths = (Path(folder, f"{standard(key).key}.toml") for folder in methods.presets.__path__)
+    if (path := next((path for path in paths if path.is_file()), None)) is None:
+        raise InputError(say("The method “{key}” has no preset.", key=key))
+    return parse_method(tomllib.loads(path.read_text(encoding="utf-8")))
 
 
 def parse_method(data: Mapping[str, Any]) -> Method:

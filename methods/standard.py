@@ -129,3 +129,5 @@ class Standard:
     """From the settings: the keys that a sample's results can have, with their labels."""
     calibration_days: int | None = None
     """How long later batches may use a calibration: 0 never, None until it is refuted or the column is changed."""
+    compounds: Callable[[Any], dict[str, str]] = lambda settings: {}
+    """From the settings: the keys that a run's `peak_names` may hold, with their labels."""

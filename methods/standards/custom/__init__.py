@@ -40,5 +40,6 @@ STANDARDS = [
         sequence=sequence,
         precision=lambda key, level: None,
         result_labels=result_labels,
+        compounds=lambda settings: {name: name for name in settings.names},
     )
 ]

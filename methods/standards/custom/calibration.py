@@ -96,7 +96,11 @@ def _measured(standards: Sequence[Reading], settings: CustomSettings) -> tuple[R
         except InputError as error:
             raise InputError(say("{run}: {cause}", run=run.label, cause=str(error))) from None
         checks += reading.checks
-        istd_amount, istd_response = internal_standard(reading, settings)
+        try:
+            istd_amount, istd_response = internal_standard(reading, settings)
+        except InputError as error:
+            checks.append(Check(id="internal_standard", passed=False, value=None, limit="", message=str(error)))
+            continue
         for name, amount in run.fields.amounts.items():
             if name == settings.internal_standard:
                 continue

@@ -1,5 +1,6 @@
 """Which blank a sample gets, and how clean a blank is (9.2, 9.3)."""
 
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -9,6 +10,11 @@ from methods.standards.d6417 import slices
 from methods.trace import Floats, Trace
 
 HULL_STEP_BUNCHES = 5
+SLOPE_BUNCHES = 40
+TOP_WITHIN_BUNCHES = 240
+MOST_EASING = 0.5
+BLEED_SHARE = 0.85
+MOST_UNCOVERED = 3.0
 
 
 def blank_for(runs: Sequence[Run], sample: int) -> int | None:
@@ -20,17 +26,53 @@ def blank_for(runs: Sequence[Run], sample: int) -> int | None:
 def foreign_area(blank: Trace, solvent_end_min: float) -> float:
     """The area that a blank holds beside its solvent and smooth column bleed, in signal × seconds.
 
-    Bleed only ever rises, while a solvent's tail and a steady drift are convex. What stands above both the highest
-    rising curve and the highest convex curve under the signal has therefore come off the column.
+    Bleed rises until the final hold, while a solvent's tail and a steady drift are convex. What stands above both the
+    highest rising curve and the highest convex curve under the signal has therefore come off the column.
     """
     bunches = slices.bunch(blank, solvent_end_min)
-    if bunches.level.size < slices.SMOOTHING_BUNCHES:
+    if bunches.level.size <= SLOPE_BUNCHES:
         return 0.0
     smooth = slices.smoothed(bunches.level)
     # Both curves touch the troughs of the noise, which would otherwise count as area.
-    slack = 2.5 * bunches.noise / np.sqrt(slices.SMOOTHING_BUNCHES)
-    baseline = np.maximum(slices.lowest_ahead(smooth), _convex_floor(smooth)) + slack
-    return float(np.maximum(smooth - baseline, 0).sum()) * bunches.width_s
+    slack = 2.5 * bunches.noise / math.sqrt(slices.SMOOTHING_BUNCHES)
+
+    def area_above(baseline: Floats) -> float:
+        return float(np.maximum(smooth - baseline - slack, 0).sum()) * bunches.width_s
+
+    rising = slices.lowest_ahead(smooth)
+    slope = (rising[SLOPE_BUNCHES:] - rising[:-SLOPE_BUNCHES]) / SLOPE_BUNCHES
+    if slope.max() <= 4 * slope.mean():
+        return area_above(_floor(smooth))
+    rise = rising[-1] - rising[0]
+    steepest = int(np.argmax(slope * (rising[SLOPE_BUNCHES:] >= rising[0] + rise / 2)))
+    top = steepest + 1 + int(np.argmax(smooth[steepest + 1 : steepest + TOP_WITHIN_BUNCHES]))
+    # In the final hold the bleed may ease off a little, so the two sides of its top get a floor each.
+    eases = smooth[top] - rising[-1] < MOST_EASING * rise
+    baseline = np.concatenate([_floor(smooth[:top]), _floor(smooth[top:])]) if eases else _floor(smooth)
+    plain = area_above(baseline)
+    if (bleed := _early_bleed(slope[: steepest + 1])).size:
+        lower = bleed + _convex_floor(smooth[: bleed.size] - bleed)
+        baseline[: bleed.size] = np.minimum(baseline[: bleed.size], lower)
+    # The model of the bleed may uncover more of a hump that shows anyway, but must not make one of its own.
+    return min(area_above(baseline), MOST_UNCOVERED * plain)
+
+
+def _early_bleed(slope: Floats) -> Floats:
+    """A cautious share of the bleed, up to where it has half of its last and steepest slope.
+
+    Heavy bleed lifts the floor into a broad hump of carried-over oil and hides half of it. Bleed grows about
+    exponentially with the oven's temperature, so its rise can be continued backwards and taken off first.
+    """
+    half, quarter = (int(np.flatnonzero(slope <= slope[-1] / part).max(initial=0)) for part in (2, 4))
+    growth_bunches = (half - quarter) / math.log(2)
+    if not 0 < growth_bunches < half / 4:
+        return np.empty(0)
+    until = half + SLOPE_BUNCHES // 2
+    return np.asarray(BLEED_SHARE * slope[half] * growth_bunches * np.exp((np.arange(until) - until) / growth_bunches))
+
+
+def _floor(level: Floats) -> Floats:
+    return np.maximum(slices.lowest_ahead(level), _convex_floor(level))
 
 
 def _convex_floor(level: Floats) -> Floats:

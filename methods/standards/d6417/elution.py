@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass, replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from methods.errors import InputError
 from methods.standard import Run
@@ -16,6 +17,7 @@ from methods.trace import Floats, Trace
 LEAST_BUNCHES = 30
 QUIET_BLOCK_BUNCHES = 10
 LEAST_QUIET_BLOCKS = 5
+TAIL_BUNCHES = 30
 FINAL_BUNCHES = 10
 
 
@@ -103,11 +105,16 @@ def _corrected(sample: Trace, blank: Trace | None, *, clip: bool) -> Trace:
 
 
 def _solvent_tail(level: Floats, noise: float) -> int:
-    """How many bunches the solvent's tail, or what the blank left of it, takes to die away (A.4.1)."""
-    size = np.maximum(level if level[0] > 0 else -level, 0)
+    """How many bunches the solvent's tail, or what the blank left of it, takes to die away (A.4.1).
+
+    It is judged by its fall and not by its level, because the zero is still uncertain here.
+    """
+    overshot = level[0] < 0 and level[0] < np.median(level[1:4])
+    size = np.maximum(-level, 0) if overshot else level
     rises = np.flatnonzero(size - np.minimum.accumulate(size) > 8 * noise)
     falling = size[: rises[0] if rises.size else size.size]
-    return int(np.argmax(falling <= falling.min() + 3 * noise))
+    ahead = sliding_window_view(np.pad(falling, (0, TAIL_BUNCHES), mode="edge"), TAIL_BUNCHES + 1).min(axis=1)
+    return int(np.argmax(falling - ahead <= 4 * noise))
 
 
 def _quiet_level(corrected: Trace, bunches: Bunches, tail: int, noise: float) -> float:

@@ -21,6 +21,7 @@ PERCENTS = np.array([0.5, *range(1, 100), 99.5])
 MOST_BLANK_PCT = 2.0
 MOST_FINAL_PCT = 1.0
 COARSEST_SLICE_PCT = 0.2
+UNSETTLED_PCT = 0.5
 NOTICEABLE_PCT = 0.05
 
 
@@ -148,11 +149,25 @@ def _amplitude(injection: Injection, sample: str, highest_peak: float) -> Check:
     )
 
 
+def _starts_unsettled(run: Run, elution: Elution) -> bool:
+    """A typical step between the first slices passes over a lone spike, but not over the flank of a peak."""
+    steps = np.abs(np.diff(slices.first_slices(slices.trace_of(run))))
+    return float(np.quantile(steps, 0.5, method="lower")) > UNSETTLED_PCT / 100 * elution.highest
+
+
 def injection_notes(injection: Injection, ladder: Ladder) -> list[str]:
     run, scale, elution = injection.run, ladder.scale, injection.elution
     trace, notes = slices.trace_of(run), []
     if comparable_peak(injection, ladder) is None:
         notes.append(say("The height of {run} could not be compared with the ladder's (9.6.1).", run=run.label))
+    for each in (run, injection.blank):
+        if each is not None and _starts_unsettled(each, elution):
+            notes.append(
+                say(
+                    "{run} does not start with five slices of level baseline, so its zero is uncertain (A.1.2).",
+                    run=each.label,
+                )
+            )
     heaviest_min = float(np.interp(60, scale.carbons, scale.minutes))
     if trace.step_s > COARSEST_SLICE_PCT / 100 * heaviest_min * 60:
         notes.append(

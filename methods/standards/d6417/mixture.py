@@ -42,16 +42,15 @@ def read_mixture(run: Run, index: int, carbons: Sequence[int], settings: OilSett
         for number, peak in enumerate(peaks)
         if number in by_hand.values() or (peak.rt_min > settings.solvent_end_min and peak.area > 0)
     ]
-    match = match_alkanes(
-        listed,
-        [peaks[number].rt_min for number in usable],
-        [peaks[number].area for number in usable],
-        {carbon: usable.index(number) for carbon, number in by_hand.items()},
-    )
+    candidates = [peaks[number] for number in usable]
+    pinned = {carbon: usable.index(number) for carbon, number in by_hand.items()}
+    reach_min = settings.solvent_end_min, float(trace.time_min[-1])
+    hidden = _light_in_solvent(listed, candidates, pinned, reach_min)
+    match = _match([carbon for carbon in listed if carbon not in hidden], candidates, pinned)
     for carbon, place in match.found.items():
-        peaks[usable[place]] = replace(peaks[usable[place]], name=f"C{carbon}")
+        peaks[usable[place]] = replace(candidates[place], name=f"C{carbon}")
     alkanes = {carbon: peaks[usable[place]] for carbon, place in match.found.items()}
-    early, late = _out_of_reach(alkanes, match.absent, settings.solvent_end_min, float(trace.time_min[-1]))
+    early, late = _out_of_reach(alkanes, match.absent, *reach_min)
     absent = [carbon for carbon in match.absent if carbon not in early + late]
     return Mixture(
         run=run,
@@ -59,9 +58,24 @@ def read_mixture(run: Run, index: int, carbons: Sequence[int], settings: OilSett
         listed=listed,
         view=RunView(run=index, peaks=peaks, spans=solvent_spans(settings)),
         check=_check(run, len(alkanes), absent, match.doubtful),
-        notes=_notes(run, early, late, match, [peaks[number].rt_min for number in usable]),
+        notes=_notes(run, hidden + early, late, match, [peak.rt_min for peak in candidates]),
         usable=len(alkanes) >= max(2, 2 * (len(absent) + len(match.doubtful))),
     )
+
+
+def _match(carbons: list[int], peaks: Sequence[Peak], pinned: dict[int, int]) -> Match:
+    return match_alkanes(carbons, [peak.rt_min for peak in peaks], [peak.area for peak in peaks], pinned)
+
+
+def _light_in_solvent(
+    listed: list[int], peaks: Sequence[Peak], pinned: dict[int, int], reach_min: tuple[float, float]
+) -> list[int]:
+    """Those below C8 that the rest of the ladder puts in the solvent. If listed, they would vie for C8's peak."""
+    light = [carbon for carbon in listed if carbon < 8 and carbon not in pinned]
+    if not light or len(listed) - len(light) < 2:
+        return []
+    found = _match([carbon for carbon in listed if carbon not in light], peaks, pinned).found
+    return _out_of_reach({carbon: peaks[place] for carbon, place in found.items()}, light, *reach_min)[0]
 
 
 def solvent_spans(settings: OilSettings) -> list[Span]:

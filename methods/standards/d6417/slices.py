@@ -22,9 +22,14 @@ def trace_of(run: Run) -> Trace:
     return run.trace
 
 
+def first_slices(trace: Trace) -> Floats:
+    """The first second, or five slices if that is more (A.1.2)."""
+    return trace.signal[: max(LEAST_OFFSET_SLICES, round(1 / trace.step_s))]
+
+
 def first_offset(trace: Trace) -> float:
-    """The mean of the first second, of five slices at least, less those beyond one standard deviation (A.2.1.1)."""
-    first = trace.signal[: max(LEAST_OFFSET_SLICES, round(1 / trace.step_s))]
+    """The mean of the first slices, less those beyond one standard deviation (A.2.1.1)."""
+    first = first_slices(trace)
     distance = np.abs(first - first.mean())
     # Where all slices are equally far from the mean, rounding must not throw every one of them out.
     return float(first[distance <= max(first.std() * (1 + 1e-9), distance.min())].mean())

@@ -14,6 +14,7 @@ from methods.text import say
 from methods.trace import Trace
 
 SKEWNESS = (0.8, 1.5)
+LEAST_LINEARITY_ALKANES = 8
 RESPONSE_TOLERANCE = 0.05
 RETENTION_REPEATABILITY_MIN = 0.1
 
@@ -142,6 +143,14 @@ def linearity(mixture: Mixture) -> Findings:
     label, factors, notes = mixture.run.label, response_factors(mixture), []
     if max(mixture.listed) < 60:
         notes.append(say("The linearity mix {run} does not reach C60 (7.7).", run=label))
+    if len(mixture.listed) < LEAST_LINEARITY_ALKANES:
+        notes.append(
+            say(
+                "The linearity mix {run} has only {count} alkanes; about ten are called for (7.7).",
+                run=label,
+                count=len(mixture.listed),
+            )
+        )
     if len(factors) < 2:
         return [], [
             *notes,

@@ -1,0 +1,54 @@
+"""GOST 25219: the composition of synthetic fatty acids, as free acids (method A) or methyl esters (method B)."""
+
+from methods.standard import Role, RunFields, Standard
+from methods.standards.gost25219 import settings as forms
+from methods.standards.gost25219.batch import analyze
+from methods.standards.gost25219.planning import sequence
+from methods.text import say
+
+CALIBRATION_DAYS = 91
+"""A quarter (1.3.3.5)."""
+
+
+def _standard(
+    title: str,
+    settings: type[forms.AcidSettings],
+    sample: type[RunFields],
+    mixture: type[RunFields],
+    marker: type[RunFields],
+) -> Standard:
+    variant = settings.variant
+    return Standard(
+        key=variant.key,
+        title=title,
+        designations={"GOST": "GOST 25219-87"},
+        settings=settings,
+        roles={
+            "sample": Role(say("Sample"), sample),
+            "calibration": Role(say("Weighed mixture"), mixture),
+            "marker": Role(say("Marker run"), marker),
+        },
+        analyze=analyze,
+        sequence=sequence,
+        precision=variant.precision,
+        result_labels=lambda _: {key: key for key in variant.acids},
+        calibration_days=CALIBRATION_DAYS,
+    )
+
+
+STANDARDS = [
+    _standard(
+        say("Synthetic fatty acids, method A (free acids)"),
+        forms.FreeAcidSettings,
+        forms.FreeAcidSample,
+        forms.FreeAcidMixture,
+        forms.FreeAcidMarker,
+    ),
+    _standard(
+        say("Synthetic fatty acids, method B (methyl esters)"),
+        forms.EsterSettings,
+        forms.EsterSample,
+        forms.EsterMixture,
+        forms.EsterMarker,
+    ),
+]

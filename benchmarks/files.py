@@ -80,9 +80,7 @@ def cold_start(folder: Path) -> None:
     *ours_s, peer_s = cold_starts_s(commands)
     print(f"cold start, openreadout script on ANDI: {peer_s * 1000:.0f} ms")
     for kind, each_s in zip(("CSV", "ANDI"), ours_s, strict=True):
-        print(
-            f"cold start, retrogc peaks on {kind}: {each_s * 1000:.0f} ms, ratio {each_s / peer_s:.2f} (target 1 or less)"
-        )
+        print(f"cold start, retrogc peaks on {kind}: {each_s * 1000:.0f} ms, ratio {each_s / peer_s:.2f} (target 1)")
 
 
 def long_files(folder: Path) -> None:

@@ -82,7 +82,7 @@ def encoding_note(text: Text) -> list[str]:
         return []
     return [
         say(
-            "The encoding of the text is in doubt; it was read as {encoding}. If names look wrong, save the file as UTF-8.",
+            "The encoding is in doubt; the text was read as {encoding}. If names look wrong, save it as UTF-8.",
             encoding=text.guessed_encoding,
         )
     ]

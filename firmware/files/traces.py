@@ -25,6 +25,7 @@ MAX_WORKBOOK_BYTES = 200_000_000
 """Unpacked."""
 
 _SHORTEST_STEP_S, _LONGEST_STEP_S = 0.0005, 120.0
+_MAX_LINES = 4 * MAX_POINTS
 _PLAIN_HEADING = "time_min,signal"
 
 
@@ -72,6 +73,8 @@ def _read_text(text: str, options: ReadOptions) -> TraceFile:
         raise InputError(say("The file is empty."))
     if re.search(r"[\0-\x08]", text[:1000]) or text.startswith("%PDF"):
         raise InputError(say("This is no chromatogram that RetroGC can read. Export the run as ANDI (.cdf) or CSV."))
+    if text.count("\n") > _MAX_LINES:
+        raise InputError(say("The file has more than the limit of {limit} lines.", limit=_MAX_LINES))
     if not text.startswith(_PLAIN_HEADING):
         from firmware.files.readers.exports import export_reader
 

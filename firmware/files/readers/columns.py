@@ -1,7 +1,7 @@
 """Which columns of a table are the time and the signal, and how their numbers are written."""
 
-from dataclasses import dataclass
 from itertools import pairwise
+from typing import NamedTuple
 
 from firmware.files.model import ReadOptions
 from firmware.files.numerals import Notation, decimal_sign, lone_number, plain
@@ -12,8 +12,7 @@ from methods.errors import InputError
 from methods.text import say
 
 
-@dataclass(frozen=True)
-class Columns:
+class Columns(NamedTuple):
     time: int
     signal: int
     time_notation: Notation
@@ -21,7 +20,7 @@ class Columns:
     notes: list[str]
 
 
-def choose_columns(layout: Layout, options: ReadOptions) -> Columns:
+def choose_columns(layout: Layout, options: ReadOptions, further_rows: list[list[str]]) -> Columns:
     signal = None if options.signal_column is None else _named(layout, options.signal_column)
     if options.time_column is None:
         time, time_sure = _time_column(layout, [column for column in layout.numeric if column != signal])
@@ -41,7 +40,8 @@ def choose_columns(layout: Layout, options: ReadOptions) -> Columns:
                 text=headings.listed(layout.names),
             )
         )
-    time_notation, signal_notation = _notations(layout, time, signal, options, notes)
+    wider = layout._replace(sample=layout.sample + further_rows)
+    time_notation, signal_notation = _notations(wider, time, signal, options, notes)
     return Columns(time, signal, time_notation, signal_notation, notes)
 
 
@@ -124,10 +124,11 @@ def _notations(layout: Layout, time: int, signal: int, options: ReadOptions, not
     columns = [_cells(layout, time), _cells(layout, signal)]
     proved = [{"point": ".", "comma": ","}[options.decimal] if options.decimal else decimal_sign(c) for c in columns]
     shared = proved[0] or proved[1]
+    sure = shared is not None
     if shared is None:
-        doubtful = [cell for cells in columns for cell in cells if "," in cell or "." in cell]
+        doubtful = [cell for cells in columns for cell in cells if any(_signs(cell)) and lone_number(cell) is not None]
         # Times have fractions far more often than thousands.
-        shared = "," if doubtful and "," in doubtful[0] else "."
+        shared = "," if ("," in doubtful[0] if doubtful else layout.separator == ";") else "."
         grouped_alike = any(cell.count(shared) for cell in columns[0]) and len({*map(_signs, doubtful)}) == 1
         if doubtful and not grouped_alike and (shared == "," or layout.separator == ";"):
             notes.append(
@@ -139,7 +140,8 @@ def _notations(layout: Layout, time: int, signal: int, options: ReadOptions, not
             )
     signs = [sign or shared for sign in proved]
     return [
-        Notation(sign, not any(sign in plain(c) for c in cells)) for sign, cells in zip(signs, columns, strict=True)
+        Notation(sign, sure and not any(sign in plain(c) for c in cells))
+        for sign, cells in zip(signs, columns, strict=True)
     ]
 
 

@@ -3,10 +3,11 @@
 import re
 from collections.abc import Callable
 from dataclasses import replace
+from itertools import islice
 
 import numpy as np
 
-from firmware.files.model import MAX_POINTS, ReadOptions, TraceFile
+from firmware.files.model import ReadOptions, TraceFile
 from firmware.files.numerals import LARGEST, lone_number
 from firmware.files.readers import headings, timing
 from firmware.files.readers.layout import split
@@ -17,6 +18,7 @@ from methods.text import say
 from methods.trace import Floats, Trace
 
 _HEAD_CHARACTERS = 20_000
+_MAX_SECTIONS = 1000
 _SECTION = re.compile(r'^"?\[([^\n]{1,200})\]"?[\t,; ]*$', re.MULTILINE)
 
 
@@ -63,7 +65,7 @@ def _scaled(values: Floats, multiplier: float) -> Floats:
 
 
 def _labsolutions(text: str, options: ReadOptions) -> TraceFile:
-    marks = list(_SECTION.finditer(text))
+    marks = list(islice(_SECTION.finditer(text), _MAX_SECTIONS))
     ends = [mark.start() for mark in marks[1:]] + [len(text)]
     sections = [(mark, end) for mark, end in zip(marks, ends, strict=False) if "chromatogram" in mark[1].casefold()]
     # A channel that was not recorded is listed all the same.
@@ -156,8 +158,6 @@ def _header_and_values(text: str, *, pairs: bool) -> tuple[str, Floats]:
         lines = chunk.split("\n")
         cells = [re.split(r"[,;\s]", line.strip(), maxsplit=1)[0] for line in lines] if pairs else lines
         lots.append(_values(cells, first))
-        if (count := sum(map(len, lots))) > 4 * MAX_POINTS:
-            timing.check_count(count)
     return text[:start], np.concatenate(lots)
 
 

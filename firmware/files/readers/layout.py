@@ -3,7 +3,7 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from firmware.files.numerals import lone_number
 from firmware.files.readers import headings
@@ -21,8 +21,7 @@ _NO_VALUE = re.compile(r"\s*(nan|-?inf|n[./]?a\.?|#\S+)\s*", re.IGNORECASE)
 _DIGIT = re.compile(r"\d")
 
 
-@dataclass(frozen=True)
-class Layout:
+class Layout(NamedTuple):
     separator: str
     """A space stands for any run of blanks."""
     start: int

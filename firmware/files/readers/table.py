@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,11 +19,11 @@ from methods.trace import Floats
 
 _CHUNK_CHARACTERS = 200_000
 _QUICK_HEAD_LINES = 300
+_SCATTERED_ROWS = 60
 _MAX_SKIPPED_LINES = 10_000
 
 
-@dataclass(frozen=True)
-class Expected:
+class Expected(NamedTuple):
     """What a vendor's header says about the table under it."""
 
     points: float | None = None
@@ -34,8 +34,8 @@ def read_table(text: str, options: ReadOptions, expected: Expected | None = None
     """`first_line` is the number that `text` begins with in its file."""
     expected = expected or Expected()
     head, layout = _head(text)
-    columns = choose_columns(layout, options)
     offset = sum(map(len, head[: layout.start])) + layout.start
+    columns = choose_columns(layout, options, _scattered_rows(text, offset, layout.separator))
     reader = _RowReader(layout, columns, {line.strip() for line in head[max(0, layout.start - 2) : layout.start]})
     points, lines = reader.read(text, offset, first_line + layout.start)
     timing.check_declared(len(points), expected.points)
@@ -66,6 +66,12 @@ def chunks(text: str, offset: int, number: int) -> Iterator[tuple[int, str]]:
         chunk = text[offset:end]
         yield number, chunk.rstrip("\n")
         offset, number = end + 1, number + chunk.count("\n") + 1
+
+
+def _scattered_rows(text: str, offset: int, separator: str) -> list[list[str]]:
+    """Rows from all along the table: one that opens on a flat zero does not show its decimal sign there."""
+    places = range(offset, len(text), (len(text) - offset) // _SCATTERED_ROWS + 1)
+    return [split(line, separator) for at in places for line in text[at : at + 1000].split("\n", 2)[1:-1]]
 
 
 def _head(text: str) -> tuple[list[str], Layout]:
@@ -137,7 +143,7 @@ class _RowReader:
     def _carefully(self, chunk: str, first: int) -> tuple[Floats, NDArray[np.int32]]:
         points, numbers = [], []
         for number, line in enumerate(chunk.split("\n"), first):
-            if line and (point := self._point(line, number)):
+            if line.strip() and (point := self._point(line, number)):
                 if self._footer:
                     raise self._footer[2]
                 points.append(point)

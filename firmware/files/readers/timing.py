@@ -76,7 +76,12 @@ def even_trace(
     start, step, worst = _fit(times)
     quantum = _quantum(times)
     notes = []
-    if _coarsely_rounded(steps, step, quantum, worst):
+    if _coarsely_rounded(steps, step, quantum):
+        if worst > 0.8 * quantum:
+            index = _break_in(times - step * np.arange(times.size))
+            raise refuse(
+                index, say("There is a gap, or rows are repeated, near the time {time:.8g}.", time=times[index])
+            )
         notes.append(say("The times are rounded too coarsely to show a missing row; the points were spaced evenly."))
     else:
         usual = _median(steps)
@@ -128,11 +133,17 @@ def _quantum(times: Floats) -> float:
     return 0.0
 
 
-def _coarsely_rounded(steps: Floats, step: float, quantum: float, worst: float) -> bool:
-    if not 0 < step < 1.99 * quantum or worst > 0.8 * quantum:
+def _coarsely_rounded(steps: Floats, step: float, quantum: float) -> bool:
+    if not 0 < step < 1.99 * quantum:
         return False
     # Rounding makes odd steps all along the run; a missing or doubled row makes one or two.
     return int(np.count_nonzero(np.abs(steps - _median(steps)) > quantum / 2)) >= max(5, steps.size / 100)
+
+
+def _break_in(misses: Floats) -> int:
+    """Where the level shifts most, with the rounding averaged out on either side."""
+    half = min(30, misses.size // 2)
+    return half + int(np.abs(np.convolve(misses, np.repeat([1.0, -1.0], half), "valid")).argmax())
 
 
 def _refuse_step(refuse: Refuse, times: Floats, index: int, usual: float = 0.0) -> NoReturn:

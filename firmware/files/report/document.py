@@ -168,6 +168,7 @@ class Document:
         named = zip(labels, [*names, *[""] * len(labels)], strict=False)
         cells = [(paper.words(Text(label, 7, colour=MUTED)), verbatim(name)) for label, name in named]
         self._side_by_side(cells, width, 2 * _GAP)
+        paper.y -= 6
 
     def finish(self) -> bytes:
         return self.paper.finish()

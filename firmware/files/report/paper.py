@@ -1,10 +1,14 @@
 """A4 pages with a running head and foot. Everything is placed from the start of the line, so Persian mirrors it."""
 
 import io
+import zlib
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Literal
 
+from reportlab.pdfbase.pdfdoc import PDFDictionary, PDFName, PDFStream
+from reportlab.pdfbase.pdfmetrics import getFont
 from reportlab.pdfgen.canvas import Canvas
 
 from firmware.files.drawing.shapes import INK, MUTED, RULE, WARN, Area, Dot, Figure, Label, Line, Point, Shape, box
@@ -78,6 +82,10 @@ class Paper:
     def end_page(self) -> None:
         if self._open:
             self._canvas.showPage()
+            # reportlab would keep every page unpacked until the end: 50 MB for a long batch.
+            page = self._canvas._doc.Pages.pages[-1]
+            packed = zlib.compress(page.stream.encode(), 4)
+            page.Contents, page.stream = PDFStream(PDFDictionary({"Filter": PDFName("FlateDecode")}), packed), None
             self._open = False
 
     def write(self, text: Text, x: float, y: float, align: Align = "start", line: str | None = None) -> None:
@@ -155,12 +163,13 @@ class Paper:
         runs = typeset.runs(line, text.bold, typeset.reads_leftwards(text.text, self.leftwards))
         if align != "start":
             x -= typeset.width(line, text.size, text.bold) / (2 if align == "middle" else 1)
-        pen = self._canvas.beginText(x, y)
-        pen.setFillColor(_rgb(text.colour))
-        for font, letters in runs:
-            pen.setFont(font, text.size)
-            pen.textOut(letters)
-        self._canvas.drawText(pen)
+        # Written out directly, like the paths: reportlab's text object would double the time of a long report.
+        shown, document = [], self._canvas._doc
+        for name, letters in runs:
+            font = getFont(name)
+            for subset, codes in font.splitString(letters, document):
+                shown.append(f"{font.getSubsetInternalName(subset, document)} {text.size:.2f} Tf <{codes.hex()}> Tj")
+        self._canvas.addLiteral(f"BT {_operands(text.colour)} rg {x:.2f} {y:.2f} Td {' '.join(shown)} ET")
 
     def _draw(self, shape: Shape) -> None:
         canvas = self._canvas
@@ -179,12 +188,9 @@ class Paper:
                 canvas.restoreState()
 
 
-def _rgb(colour: str) -> tuple[float, ...]:
-    return tuple(part / 255 for part in bytes.fromhex(colour[1:]))
-
-
+@cache
 def _operands(colour: str) -> str:
-    return " ".join(f"{part:.3f}" for part in _rgb(colour))
+    return " ".join(f"{part / 255:.3f}" for part in bytes.fromhex(colour[1:]))
 
 
 def _path(points: Sequence[Point]) -> str:

@@ -40,8 +40,6 @@ def report_pdf(report: Report, progress: Callable[[int, int], None] | None = Non
             sections.checks(document, [check for check in group[0].checks if check.sample is None])
         sections.conditions(document, group[0])
         sections.calibration(document, group[0])
-    if alone:
-        _signatures(document, samples)
     return document.finish()
 
 
@@ -133,6 +131,8 @@ def _sample(document: Document, report: Report, sample: ReportSample, alone: boo
     sections.chromatograms(document, sample.runs)
     sections.notes(document, [*result.notes, *sample.notes], sample.departures)
     sections.manual_edits(document, sample.runs)
+    if alone:
+        _signatures(document, [sample])
     document.heading(say("Details"))
     document.plots(result.plots)
     sections.tables(document, result.tables)

@@ -91,9 +91,12 @@ def pages(*samples, **details):
 def test_a_samples_report_has_every_item():
     text = " ".join(pages(SAMPLE))
     items = (
-        "Central laboratory|day shift|2026-03-04 05:06 UTC|Бензин АИ-95|INSO 1234|Oxygenates in gasoline|"
-        "2.70 %|r = 0.061|R = 0.27|Time, min|Signal, mV|MTBE|Solvent|Sample mass, g 7.0123|clock was not synchronised|"
-        "FAILED|The blank is dirty.|≤ 2|Own note.|No reference was run.|The ramp is slower.|Areas were read on a curve.|"
+        "Central laboratory|day shift|"
+        "2026-03-04 05:06 UTC|Бензин АИ-95|INSO 1234|Oxygenates in gasoline|"
+        "2.70 %|r = 0.061|R = 0.27|Time, min|Signal, mV|MTBE|Solvent|"
+        "Sample mass, g 7.0123|clock was not synchronised|"
+        "FAILED|The blank is dirty.|≤ 2|Own note.|No reference was run.|The ramp is slower.|"
+        "Areas were read on a curve.|"
         "8 °C/min to 250 °C|min_area = 4|Monday's batch|Run 3|1.987|Ethanol curve|peak at 1.500 min was deleted|"
         "was named “tame”|Petrol, version 3|Wrong mass|supervisor|RetroGC 0.9.7|signature"
     )
@@ -161,6 +164,7 @@ def test_reports_made_at_once_do_not_mix():
         ("سلام", True, "\ufee1\ufefc\ufeb3"),
         ("Oil (سلام) 5", False, "Oil (\ufee1\ufefc\ufeb3) 5"),
         ("در (در) ASTM D6417", True, "ASTM D6417 (\ufead\ufea9) \ufead\ufea9"),
+        ("در ≥ 40", True, "40 ≤ \ufead\ufea9"),
         ("در 371 °C در -5", True, "-5 \ufead\ufea9 371 °C \ufead\ufea9"),
         ("در 2026-03-04 05:06 UTC", True, "2026-03-04 05:06 UTC \ufead\ufea9"),
         # A zero-width non-joiner keeps yeh final, and is not printed.

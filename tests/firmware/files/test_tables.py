@@ -92,6 +92,17 @@ def test_times_rounded_more_coarsely_than_their_step_are_spaced_evenly(read):
     assert "rounded too coarsely" in file.notes[0]
 
 
+def test_a_gap_is_found_among_coarsely_rounded_times(read):
+    rows = [f"{index / 600:.3f},1" for index in range(3000) if index != 1800]
+    with pytest.raises(InputError, match=r"Line 180\d: There is a gap"):
+        read("time_min,y\n" + "\n".join(rows))
+
+
+def test_the_decimal_sign_is_not_judged_by_a_flat_opening(read):
+    rows = [f"{second};{'1,250' if second > 400 else 0}" for second in range(900)]
+    assert read("time_s;y\n" + "\n".join(rows)).trace.signal.max() == 1.25
+
+
 def test_options_settle_the_guesses(read):
     content = table("a,b,c,d", "{i},{y:.4f},7,{s:.1f}")
     file = read(content, time_column="D", signal_column=2, time_unit="s")

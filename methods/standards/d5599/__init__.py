@@ -5,7 +5,14 @@ from methods.standards.d5599.batch import analyze
 from methods.standards.d5599.compounds import precision
 from methods.standards.d5599.planning import sequence
 from methods.standards.d5599.sample import result_labels
-from methods.standards.d5599.settings import BlankFields, ControlFields, OxygenateSettings, SampleFields, StandardFields
+from methods.standards.d5599.settings import (
+    BlankFields,
+    ControlFields,
+    OxygenateSettings,
+    SampleFields,
+    StandardFields,
+    compounds,
+)
 from methods.text import say
 
 STANDARDS = [
@@ -25,5 +32,6 @@ STANDARDS = [
         sequence=sequence,
         precision=precision,
         result_labels=result_labels,
+        compounds=compounds,
     )
 ]

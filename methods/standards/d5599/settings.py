@@ -56,14 +56,7 @@ def _keyed(table: Mapping[str, float], known: Collection[str]) -> dict[str, floa
 
 Grams = Annotated[float, Meta(ge=1e-5, le=1e4)]
 Purity = Annotated[float, Meta(ge=50, le=100)]
-Suggested = Annotated[
-    dict[str, Any],
-    Meta(
-        title=say("Suggested amounts"),
-        description=say("What to aim for when weighing. These figures are never used in a calculation."),
-        extra_json_schema={"readOnly": True},
-    ),
-]
+Hint = Annotated[str, Meta(max_length=500, title=say("Preparation"), extra_json_schema={"readOnly": True})]
 
 
 class OxygenateSettings(Settings, frozen=True, kw_only=True):
@@ -135,6 +128,10 @@ class OxygenateSettings(Settings, frozen=True, kw_only=True):
         return TABLE_2_MIN | self.retention_min
 
 
+def compounds(settings: OxygenateSettings) -> dict[str, str]:
+    return {key: LABELS[key] for key in settings.times_min}
+
+
 def completed(known_min: Mapping[str, float], listed_min: Mapping[str, float]) -> dict[str, float]:
     """The listed times, each replaced by the known one or else placed between its known neighbours."""
     anchors = [(listed_min[key], rt_min) for key, rt_min in known_min.items() if key in listed_min]
@@ -142,8 +139,6 @@ def completed(known_min: Mapping[str, float], listed_min: Mapping[str, float]) -
 
 
 class _Fields(RunFields, frozen=True, kw_only=True):
-    suggested: Suggested = field(default_factory=dict)
-
     def __post_init__(self) -> None:
         force_setattr(self, "peak_names", _keyed(self.peak_names, _TIMED))
 
@@ -155,6 +150,7 @@ class BlankFields(_Fields, frozen=True, kw_only=True):
 
 
 class StandardFields(_Fields, frozen=True, kw_only=True):
+    hint: Hint = ""
     masses_g: Annotated[
         dict[str, Grams],
         Meta(min_length=1),
@@ -183,8 +179,11 @@ class StandardFields(_Fields, frozen=True, kw_only=True):
 
 
 class SampleFields(_Fields, frozen=True, kw_only=True):
-    sample_g: Annotated[Grams, Meta(title=say("Sample, g"))]
-    istd_g: Annotated[Grams, Meta(title=say("Internal standard, g"))]
+    sample_g: Annotated[Grams, Meta(title=say("Sample, g"), description=say("From 1 to 10 g, weighed to 0.1 mg."))]
+    istd_g: Annotated[
+        Grams,
+        Meta(title=say("Internal standard, g"), description=say("From 2 to 6 % of the sample, and at least 0.05 g.")),
+    ]
     dilution: Annotated[
         float,
         Meta(
@@ -197,6 +196,7 @@ class SampleFields(_Fields, frozen=True, kw_only=True):
 
 
 class ControlFields(SampleFields, frozen=True, kw_only=True):
+    hint: Hint = ""
     expected: Annotated[
         dict[str, Annotated[float, Meta(ge=0, le=100)]],
         _table(say("Accepted values, mass %"), _EXPECTED, say("From the weighings or the certificate.")),

@@ -18,6 +18,10 @@ def _standard(
     marker: type[RunFields],
 ) -> Standard:
     variant = settings.variant
+
+    def labels(_: forms.AcidSettings) -> dict[str, str]:
+        return {key: key for key in variant.acids}
+
     return Standard(
         key=variant.key,
         title=title,
@@ -31,7 +35,8 @@ def _standard(
         analyze=analyze,
         sequence=sequence,
         precision=variant.precision,
-        result_labels=lambda _: {key: key for key in variant.acids},
+        result_labels=labels,
+        compounds=labels,
         calibration_days=CALIBRATION_DAYS,
     )
 

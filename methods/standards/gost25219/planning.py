@@ -16,12 +16,8 @@ def sequence(settings: AcidSettings, samples: Sequence[PlannedRun], calibrated: 
     """Mixtures unless a calibration stands, a marker run if nothing else names the peaks, then each sample twice."""
     runs = []
     if settings.factors == "measured" and not calibrated:
-        for number in range(1, MIXTURES + 1):
-            fields = {
-                "name": say("Mixture {number}", number=number),
-                "suggested": {"masses_g": _masses_g(settings, number)},
-            }
-            runs += [PlannedRun("calibration", dict(fields)) for _ in range(settings.variant.runs_per_mixture)]
+        repeats = range(settings.variant.runs_per_mixture)
+        runs += [_mixture(settings, number) for number in range(1, MIXTURES + 1) for _ in repeats]
     injected = [run for run in samples if run.role == "sample" and not run.fields.get("peaks")]
     named = settings.factors == "measured" or settings.retention_min or any(run.role != "sample" for run in samples)
     if injected and not named:
@@ -39,7 +35,17 @@ def _marker(settings: AcidSettings) -> int:
     return 16 if settings.fraction == "C17-C20" else 12
 
 
-def _masses_g(settings: AcidSettings, number: int) -> dict[str, float]:
+def _mixture(settings: AcidSettings, number: int) -> PlannedRun:
+    masses_g = target_masses_g(settings, number)
+    hint = say(
+        "Weigh about these masses, in grams: {masses}.",
+        masses=", ".join(f"{key} {mass_g:.2f}" for key, mass_g in masses_g.items()),
+    )
+    name = say("Mixture {number}", number=number)
+    return PlannedRun("calibration", {"name": name, "hint": hint, "masses_g": dict.fromkeys(masses_g)})
+
+
+def target_masses_g(settings: AcidSettings, number: int) -> dict[str, float]:
     """Like a distillation cut, with the reference acid, and leaning a different way in each mixture (1.3.3.2)."""
     first, last = map(carbon_of, settings.fraction.split("-"))
     middle, half = (first + last) / 2, (last - first + 1) / 2

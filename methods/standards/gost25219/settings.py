@@ -8,7 +8,7 @@ from msgspec import Meta, Struct, field
 from msgspec.structs import force_setattr, replace
 
 from methods.errors import InputError
-from methods.standard import RunFields, Settings
+from methods.standard import RunFields, Settings, choice
 from methods.standards.gost25219.acids import METHOD_A, METHOD_B, Variant, by_carbon
 from methods.text import say
 
@@ -51,11 +51,6 @@ def _by_acid(variant: Variant) -> Meta:
     return Meta(extra_json_schema={"propertyNames": _choices(variant.acids)})
 
 
-def _titles(*titles: str) -> Meta:
-    """In the order of the schema, which sorts the choices of a Literal."""
-    return Meta(extra_json_schema={"enumTitles": list(titles)})
-
-
 def _reference(variant: Variant) -> Meta:
     return Meta(
         title=say("Reference acid"),
@@ -82,8 +77,12 @@ Masses = Annotated[
     dict[str, Annotated[float, Meta(ge=1e-5, le=1e4)]],
     Meta(min_length=2, title=say("Masses, g"), description=say("Weighed to 0.1 mg, from stocks at least 98 % pure.")),
 ]
-_FACTORS = Meta(title=say("Calibration factors"))
-_FRACTION = Meta(title=say("Industrial fraction"), description=say("The mixtures and the marker are planned for it."))
+_MEASURED = say("Measured from weighed mixtures")
+
+
+def _fraction(variant: Variant) -> Meta:
+    words = {fraction: fraction.replace("-", "–") for fraction in variant.references}
+    return choice(say("Industrial fraction"), words, say("The mixtures and the marker are planned for it."))
 
 
 class AcidSettings(Settings, frozen=True, kw_only=True):
@@ -98,8 +97,7 @@ class AcidSettings(Settings, frozen=True, kw_only=True):
     typed_factors: dict[str, float] = field(default_factory=dict)
     area: Annotated[
         Literal["height_width", "integral"],
-        Meta(title=say("Peak area")),
-        _titles(say("Height × width at half height"), say("Integral")),
+        choice(say("Peak area"), {"integral": say("Integral"), "height_width": say("Height × width at half height")}),
     ] = "integral"
     solvent_end_min: Annotated[
         Annotated[float, Meta(ge=0, le=240)] | None,
@@ -127,11 +125,10 @@ class AcidSettings(Settings, frozen=True, kw_only=True):
 class FreeAcidSettings(AcidSettings, frozen=True, kw_only=True):
     variant: ClassVar[Variant] = METHOD_A
 
-    fraction: Annotated[Literal["C5-C6", "C5-C9", "C7-C9", "C9-C10"], _FRACTION] = "C5-C9"
+    fraction: Annotated[Literal["C5-C6", "C5-C9", "C7-C9", "C9-C10"], _fraction(METHOD_A)] = "C5-C9"
     factors: Annotated[
         Literal["measured", "theoretical"],
-        _FACTORS,
-        _titles(say("Measured from weighed mixtures"), say("Theoretical, for C4 to C11")),
+        choice(say("Calibration factors"), {"measured": _MEASURED, "theoretical": say("Theoretical, for C4 to C11")}),
     ] = "measured"
     reference: Annotated[str, _reference(METHOD_A)] = ""
     retention_min: Annotated[Times, _by_acid(METHOD_A)] = field(default_factory=dict)
@@ -141,11 +138,10 @@ class FreeAcidSettings(AcidSettings, frozen=True, kw_only=True):
 class EsterSettings(AcidSettings, frozen=True, kw_only=True):
     variant: ClassVar[Variant] = METHOD_B
 
-    fraction: Annotated[Literal["C10-C13", "C10-C16", "C12-C16", "C17-C20"], _FRACTION] = "C10-C16"
+    fraction: Annotated[Literal["C10-C13", "C10-C16", "C12-C16", "C17-C20"], _fraction(METHOD_B)] = "C10-C16"
     factors: Annotated[
         Literal["measured", "tabulated"],
-        _FACTORS,
-        _titles(say("Measured from weighed mixtures"), say("From Appendix 2")),
+        choice(say("Calibration factors"), {"measured": _MEASURED, "tabulated": say("From Appendix 2")}),
     ] = "measured"
     reference: Annotated[str, _reference(METHOD_B)] = ""
     retention_min: Annotated[Times, _by_acid(METHOD_B)] = field(default_factory=dict)
@@ -159,13 +155,22 @@ class EsterSettings(AcidSettings, frozen=True, kw_only=True):
     ] = True
     appendix_column: Annotated[
         Literal["auto", "by_hand", "integrator"],
-        Meta(title=say("Column of Appendix 2")),
-        _titles(say("To suit how the areas are measured"), say("Areas by hand"), say("Areas by integrator")),
+        choice(
+            say("Column of Appendix 2"),
+            {
+                "auto": say("To suit how the areas are measured"),
+                "by_hand": say("Areas by hand"),
+                "integrator": say("Areas by integrator"),
+            },
+        ),
     ] = "auto"
     baseline: Annotated[
         Literal["local", "tangent"],
-        Meta(title=say("Baseline"), description=say("The tangent is for the industrial C17–C20 fraction.")),
-        _titles(say("Under each peak"), say("One tangent under the whole chromatogram")),
+        choice(
+            say("Baseline"),
+            {"local": say("Under each peak"), "tangent": say("One tangent under the whole chromatogram")},
+            say("The tangent is for the industrial C17–C20 fraction."),
+        ),
     ] = "local"
 
 
@@ -207,14 +212,7 @@ class _SampleFields(_Fields, frozen=True, kw_only=True):
 
 class _MixtureFields(_SampleFields, frozen=True, kw_only=True):
     masses_g: dict[str, float]
-    suggested: Annotated[
-        dict[str, Any],
-        Meta(
-            title=say("Suggested amounts"),
-            description=say("What to aim for when weighing. These figures are never used in a calculation."),
-            extra_json_schema={"readOnly": True},
-        ),
-    ] = field(default_factory=dict)
+    hint: Annotated[str, Meta(max_length=500, title=say("Preparation"), extra_json_schema={"readOnly": True})] = ""
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -1,6 +1,9 @@
 """Finds the peaks of a chromatogram and measures them."""
 
+from methods.integrator.edits import describe_edit
+from methods.integrator.events import check_events
 from methods.integrator.model import (
+    EVENT_LABELS,
     AddPeak,
     DeletePeak,
     Edit,
@@ -16,6 +19,7 @@ from methods.integrator.pipeline import integrate
 from methods.integrator.saturation import clipped_slices
 
 __all__ = [
+    "EVENT_LABELS",
     "AddPeak",
     "DeletePeak",
     "Edit",
@@ -25,7 +29,9 @@ __all__ = [
     "MoveLimit",
     "Peak",
     "SplitPeak",
+    "check_events",
     "clipped_slices",
+    "describe_edit",
     "integrate",
     "noise_level",
 ]

@@ -22,16 +22,40 @@ EventKind = Literal[
     "drop",
     "skim_on",
     "skim_off",
+    "skim_auto",
     "negative_on",
     "negative_off",
 ]
+
+EVENT_LABELS: dict[EventKind, str] = {
+    "integration_off": say("Integration off"),
+    "integration_on": say("Integration on"),
+    "threshold": say("Least signal-to-noise"),
+    "width": say("Least width at half height, s"),
+    "min_area": say("Least area"),
+    "min_height": say("Least height"),
+    "force_baseline": say("Baseline here"),
+    "horizontal_on": say("Horizontal baseline on"),
+    "horizontal_off": say("Horizontal baseline off"),
+    "straight_on": say("Straight baseline from"),
+    "straight_off": say("Straight baseline to"),
+    "valley": say("Valley to valley"),
+    "drop": say("Drop lines"),
+    "skim_on": say("Always skim"),
+    "skim_off": say("Never skim"),
+    "skim_auto": say("Skim automatically"),
+    "negative_on": say("Negative peaks on"),
+    "negative_off": say("Negative peaks off"),
+}
+# A schema lists the values sorted, so their labels follow suit.
+_KIND_TITLES = {"enumTitles": [EVENT_LABELS[kind] for kind in sorted(EVENT_LABELS)]}
 
 
 class Event(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
     """A change of the integrator's behaviour from `time_min` on."""
 
     time_min: Annotated[float, Meta(title=say("Time, min"))]
-    kind: Annotated[EventKind, Meta(title=say("Event"))]
+    kind: Annotated[EventKind, Meta(title=say("Event"), extra_json_schema=_KIND_TITLES)]
     value: Annotated[float | None, Meta(title=say("Value"))] = None
 
 
@@ -91,6 +115,7 @@ class Peak(Struct, frozen=True, kw_only=True):
     resolution: float | None = None
     """From the peak before."""
     signal_to_noise: float | None = None
+    """Twice the height over the noise from peak to peak, which is taken as six times its rms."""
     saturated: bool = False
     name: str = ""
     """Given by a method; the integrator leaves it empty."""

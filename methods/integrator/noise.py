@@ -1,21 +1,109 @@
-"""How noisy a signal is."""
+"""How noisy a signal is, judged where it is quiet so that peaks and drift do not count."""
+
+import math
 
 import numpy as np
 
 from methods.trace import Floats
 
+BEND_GAIN = 6**0.5
+"""White noise is this much larger in a second difference."""
+ROUNDING = 1e-9
+"""Differences below this share of the signal's range are taken for rounding errors."""
+_BLOCK = 32
+_MOST_BLOCKS = 96
+_LAGS = (2, 4, 8, 16, 32, 64)
+_PLATEAU = 1.1
+_STRETCHES = 16
+_MOST_EXCESS = 10.0
+
 
 def noise_level(signal: Floats) -> float:
-    """The rms noise of the baseline."""
-    if signal.size < 16:
+    """The rms noise of the baseline, in the signal's unit. It is 0 only for a constant or very short signal."""
+    if signal.size < 8:
         return 0.0
-    lag = min(8, signal.size // 16)
-    bend = 2 * signal[lag:-lag] - signal[: -2 * lag] - signal[2 * lag :]
-    return quiet_rms(bend) / 6**0.5
+    values, _, scale = normalised(signal)
+    return rms_noise(values, quantum(values)) * scale if values.any() else 0.0
+
+
+def normalised(signal: Floats) -> tuple[Floats, float, float]:
+    """The signal brought to between 0 and 2, with the offset and the scale that bring it back."""
+    low, high = float(signal.min()), float(signal.max())
+    # Working in halves keeps the range of any finite signal finite.
+    scale = high / 2 - low / 2 or 1.0
+    values = np.multiply(signal, 0.5, dtype=np.float64)
+    values -= low / 2
+    values /= scale
+    values *= 2
+    return values, low, scale
+
+
+def rms_noise(values: Floats, step: float) -> float:
+    """The noise of a normalised signal that moves in steps of `step`.
+
+    A filter makes neighbouring slices alike, so their differences understate the noise. The slices compared are
+    taken further and further apart until the estimate levels off, or grows faster again because peaks come in.
+    """
+    rms, growth = _lagged_rms(values, 1), math.inf
+    for lag in _LAGS:
+        if 100 * lag > values.size or rms == 0:
+            break
+        wider = _lagged_rms(values, lag)
+        if wider > rms * growth:
+            break
+        rms, growth = wider, wider / rms
+        if growth < _PLATEAU:
+            break
+    return max(rms, step / 12**0.5, ROUNDING)
+
+
+def quantum(values: Floats) -> float:
+    """The converter's step, where it is so coarse that the signal often stands still; otherwise 0."""
+    moving = values[1:] != values[:-1]
+    if not 0 < np.count_nonzero(moving) < 0.7 * moving.size:
+        return 0.0
+    return float(np.abs(np.diff(values)[moving]).min())
 
 
 def quiet_rms(values: Floats) -> float:
-    size = min(32, max(values.size // 8, 1))
-    blocks = values[: values.size // size * size].reshape(-1, size)
-    power = np.sort(np.einsum("ij,ij->i", blocks, blocks)) / size
-    return float(np.sqrt(power[power.size // 4])) * (1 + 3 / size)
+    """The rms of the quiet stretches of a signal whose mean is zero."""
+    return _quiet_blocks_rms(_blocks(values, _BLOCK))
+
+
+def noise_excess(bend: Floats) -> Floats:
+    """How many times noisier than the quietest each of some equal stretches of the run is, as under column bleed."""
+    count = min(_STRETCHES, bend.size // (16 * _BLOCK))
+    if count < 3:
+        return np.ones(1)
+    blocks = bend[: bend.size // (count * _BLOCK) * count * _BLOCK].reshape(count, -1, _BLOCK)
+    power = np.einsum("ijk,ijk->ij", blocks, blocks)
+    power.sort(axis=1)
+    quiet = power[:, power.shape[1] // 10] + ROUNDING**2
+    # The noise may step up anywhere within a stretch, so each takes the highest of itself and its neighbours.
+    around = np.concatenate((quiet[:1], quiet, quiet[-1:]))
+    highest = np.maximum(np.maximum(around[:-2], around[2:]), quiet)
+    excess: Floats = np.sqrt(highest / quiet.min()) / 1.5
+    return np.minimum(np.maximum(excess, 1.0), _MOST_EXCESS)
+
+
+def _lagged_rms(values: Floats, lag: int) -> float:
+    size = _BLOCK * max(lag // 4, 1)
+    middle, before, after = (_blocks(part, size) for part in (values[lag:-lag], values[: -2 * lag], values[2 * lag :]))
+    return _quiet_blocks_rms(2 * middle - before - after) / BEND_GAIN
+
+
+def _blocks(values: Floats, size: int) -> Floats:
+    """Evenly spread blocks: a long run needs no more of them than a short one."""
+    size = max(min(size, values.size // 12), 1)
+    count = values.size // size
+    return values[: count * size].reshape(count, size)[:: -(-count // _MOST_BLOCKS)]
+
+
+def _quiet_blocks_rms(blocks: Floats) -> float:
+    """Pools the blocks that chance alone could set apart from the quietest tenth."""
+    power = np.einsum("ij,ij->i", blocks, blocks)
+    power.sort()
+    count, size = blocks.shape
+    powers = power.tolist()
+    quiet = powers[: power.searchsorted(powers[count // 10] * (3 + 40 / size), side="right")]
+    return math.sqrt(sum(quiet) / len(quiet) / size)

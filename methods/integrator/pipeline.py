@@ -1,85 +1,89 @@
 """From a trace to its peaks."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
+from methods.errors import InputError
+from methods.integrator.automatic import automatic_spans
+from methods.integrator.chromatogram import FEWEST_SLICES, Chromatogram
+from methods.integrator.detection import find_bulges, with_flat_tops
+from methods.integrator.dips import find_dips
+from methods.integrator.edits import MOST_EDITS, Editor
+from methods.integrator.events import DEFAULT_THRESHOLD, Timetable, check_events
+from methods.integrator.measure import Figures
 from methods.integrator.model import Edit, Event, Peak
-from methods.integrator.noise import noise_level
-from methods.integrator.saturation import clipped_slices
+from methods.integrator.riders import without
+from methods.integrator.scales import scales_of
+from methods.integrator.slices import Bools
+from methods.integrator.spans import Span
+from methods.text import say
 from methods.trace import Trace
+
+_WIDEST_SHARE = 1 / 24
+"""A bulge whose standard deviation is more than this share of the run is a hump of the baseline."""
+_WIDTH_AT_HALF = 2.355
+"""Of a Gaussian, in standard deviations."""
 
 
 def integrate(trace: Trace, events: Sequence[Event] = (), edits: Sequence[Edit] = ()) -> list[Peak]:
-    """The peaks of a trace, in time order."""
-    y, t = trace.signal, trace.time_min
-    if y.size < 16:
+    """The peaks of a trace, in time order.
+
+    Raises InputError for an event that makes no sense, and for an edit that does not find its peak.
+    """
+    if len(edits) > MOST_EDITS:
+        raise InputError(say("There are {count} manual edits. The most is {most}.", count=len(edits), most=MOST_EDITS))
+    if trace.signal.size < FEWEST_SLICES:
+        check_events(events)
+        if edits:
+            raise InputError(say("The run is too short to hold a peak, so its manual edits cannot be applied."))
         return []
-    noise = max(noise_level(y), 1e-9 * float(np.ptp(y)))
-    padded = np.pad(y, 2, mode="edge")
-    smooth = np.convolve(np.median([padded[:-2], padded[1:-1], padded[2:]], axis=0), np.ones(3) / 3, "valid")
-    tops, low, high, rising = [], 0, 0, False
-    values = smooth.tolist()
-    for i, v in enumerate(values):
-        if rising:
-            high = i if v > values[high] else high
-            if v < values[high] - 8 * noise:
-                tops.append(high)
-                low, rising = i, False
-        else:
-            low = i if v < values[low] else low
-            if v > values[low] + 8 * noise:
-                high, rising = i, True
-    marks = [0, *tops, y.size - 1]
-    clipped = clipped_slices(trace)
-    spans = []
-    for before, top, after in zip(marks, tops, marks[2:], strict=False):
-        a = before + int(smooth[before : top + 1].argmin())
-        b = top + int(smooth[top : after + 1].argmin())
-        above = a + np.flatnonzero(smooth[a : b + 1] >= (smooth[top] + max(smooth[a], smooth[b])) / 2)
-        width = int(above[-1] - above[0]) + 1
-        if width < y.size / 12:
-            spans.append((max(a, top - 3 * width), top, min(b, top + 5 * width)))
-    ends = np.array(sorted({x for a, _, b in spans for x in (a, b)}), dtype=int)
-    fused = {
-        p[2]
-        for p, q in zip(spans, spans[1:], strict=False)
-        if p[2] == q[0] and smooth[p[2]] - max(smooth[p[0]], smooth[q[2]]) > 0
-    }
-    ends = np.array([x for x in ends if x not in fused], dtype=int)
-    peaks = []
-    for a, top, b in spans:
-        base = np.interp(np.arange(a, b + 1), ends, smooth[ends])
-        net = y[a : b + 1] - base
-        k = top - a
-        height = float(net[k])
-        if height <= 0:
-            continue
+    chromatogram = Chromatogram(trace)
+    timetable = Timetable(events, trace)
+    spans = _find_spans(chromatogram, timetable)
+    hidden: list[Span] = []
+    if spans:
+        figures = chromatogram.measure(spans, spans)
+        wanted = _wanted(figures, chromatogram, timetable)
+        spans, hidden = list(compress(spans, wanted.tolist())), list(compress(spans, (~wanted).tolist()))
+        if not edits:
+            return chromatogram.peaks(spans, figures.only(wanted)) if spans else []
+    editor = Editor(chromatogram, spans, hidden)
+    for number, edit in enumerate(edits, start=1):
+        editor.apply(edit, number)
+    spans = editor.spans
+    return chromatogram.peaks(spans, chromatogram.measure(spans, spans + editor.hidden)) if spans else []
 
-        def sides(part, net=net, k=k, height=height):
-            return (
-                k - np.interp(part * height, np.maximum.accumulate(net[: k + 1]), np.arange(k + 1)),
-                net.size
-                - 1
-                - k
-                - np.interp(part * height, np.maximum.accumulate(net[k:][::-1]), np.arange(net.size - k)),
-            )
 
-        front, back = sides(0.1)
-        peaks.append(
-            Peak(
-                rt_min=float(t[top]),
-                area=float(np.trapezoid(net)) * trace.step_s,
-                height=height,
-                start_min=float(t[a]),
-                end_min=float(t[b]),
-                baseline_start=float(base[0]),
-                baseline_end=float(base[-1]),
-                code="BV"[a in fused] + "BV"[b in fused],
-                width_half_min=float(sum(sides(0.5))) * trace.step_s / 60,
-                skewness=float(front / back) if back else None,
-                signal_to_noise=height / noise / 3,
-                saturated=bool(clipped[a : b + 1].any()),
-            )
-        )
-    return peaks
+def _find_spans(chromatogram: Chromatogram, timetable: Timetable) -> list[Span]:
+    slices, step_s = chromatogram.slices, chromatogram.trace.step_s
+    # Someone who sets a great width expects peaks that wide, however short the run.
+    widest = max(_WIDEST_SHARE * slices.size, 8.0, 2 * timetable.largest("width") / step_s)
+    scales = scales_of(slices.values, chromatogram.noise, chromatogram.least_noise)
+    bulges = find_bulges(scales, slices.size, widest)
+    dips: list[Span] = []
+    if timetable.positions("negative_on"):
+        dips = find_dips(slices, bulges, scales, widest)
+        middles = np.array([(dip.start + dip.end) / 2 for dip in dips])
+        dips = list(compress(dips, timetable.during("negative_on", ("negative_off",), middles)))
+    if dips:
+        slices = without(slices, dips)
+        scales = scales_of(slices.values, chromatogram.noise, chromatogram.least_noise)
+        bulges = find_bulges(scales, slices.size, widest)
+    bulges = with_flat_tops(bulges, slices, chromatogram.clipped)
+    # A tailing peak is wider than its bulge says, so only the plainly narrow ones are dropped before measuring.
+    bulges = bulges.only(2 * _WIDTH_AT_HALF * step_s * bulges.width >= timetable.value("width", bulges.middle))
+    return automatic_spans(slices, bulges, scales, timetable) + dips
+
+
+def _wanted(figures: Figures, chromatogram: Chromatogram, timetable: Timetable) -> Bools:
+    apex, step_s, scale = figures.apex, chromatogram.trace.step_s, chromatogram.scale
+    width = np.where(np.isnan(figures.front[0] + figures.back[0]), figures.breadth, figures.front[0] + figures.back[0])
+    wanted: Bools = (figures.area > 0) & (figures.height > 0)
+    wanted &= chromatogram.signal_to_noise(figures.height) >= timetable.value("threshold", apex, DEFAULT_THRESHOLD)
+    wanted &= width * step_s >= timetable.value("width", apex)
+    with np.errstate(over="ignore"):
+        wanted &= figures.area * step_s * scale >= timetable.value("min_area", apex)
+        wanted &= figures.height * scale >= timetable.value("min_height", apex)
+    return wanted & ~timetable.during("integration_off", ("integration_on",), apex)

@@ -1,0 +1,115 @@
+"""Finds peaks of any width, as bulges: stretches where the bunched signal bends downward by more than its noise.
+
+A straight baseline has no bend, so neither offset nor drift matters, and a peak on a slope need not have a maximum.
+"""
+
+from bisect import bisect_left, bisect_right
+from typing import NamedTuple
+
+import numpy as np
+
+from methods.integrator.scales import Scales
+from methods.integrator.slices import Bools, Ints, Slices
+from methods.trace import Floats
+
+_LEAST_BEND = 6.0
+"""In units of the noise at that bunching. Pure noise does not reach it in a run of a million slices."""
+_SHORTEST, _LONGEST = 0.6, 1.75
+"""Half a bulge, in bunches. A longer one is seen better at the next bunching; a shorter one is an echo of others."""
+_LEAST_FLANK = 0.04
+"""A peak bends upward on both sides of its bulge, by this share of it or more. A step or a knee does not."""
+_FLANK = np.arange(4)
+_DWARFS = 4.0
+"""A bulge this many times taller than the narrower ones on it is the peak, and they are ripples."""
+
+
+class Bulges(NamedTuple):
+    """In time order. The width is half the distance between the inflections: a Gaussian's standard deviation."""
+
+    middle: Floats
+    width: Floats
+
+    def only(self, keep: Bools) -> "Bulges":
+        return Bulges(self.middle[keep], self.width[keep])
+
+
+def find_bulges(scales: Scales, size: int, widest: float) -> Bulges:
+    bend = scales.bend
+    first, past, depth = _strong_runs(scales)
+    level = scales.offsets.searchsorted(first, side="right") - 1
+    bunch, noise = scales.bunch[level], scales.noise[level]
+    left = first - bend[first] / (bend[first] - bend[first - 1])
+    right = past - 1 + bend[past - 1] / (bend[past - 1] - bend[past])
+    middle = ((left + right) / 2 - scales.offsets[level]) * bunch / 2
+    half = (right - left) / 4
+    # Bunching and differencing widen the bulge.
+    width = np.maximum(np.sqrt(np.maximum(half**2 - 0.27, 0.09)) * bunch, 0.7)
+    flanks = -np.maximum(
+        bend.take(first[:, None] - 1 - _FLANK, mode="clip").min(axis=1),
+        bend.take(past[:, None] + _FLANK, mode="clip").min(axis=1),
+    )
+    noise = noise * scales.excess.take((middle * (scales.excess.size / size)).astype(np.intp), mode="clip")
+    keep = (half <= _LONGEST) & ((half > _SHORTEST) | (level == 0)) & (width < widest)
+    keep &= (depth > _LEAST_BEND * noise) & (flanks > np.maximum(_LEAST_FLANK * depth, noise))
+    height = depth * np.maximum(half**2, 0.5)
+    return _finest(np.array((middle, half * bunch, bunch, width, height))[:, keep].T.tolist())
+
+
+def with_flat_tops(bulges: Bulges, slices: Slices, clipped: Bools) -> Bulges:
+    """Each clipped top as one bulge. Having no bend, it would be seen as two corners, or not at all."""
+    if not clipped.any():
+        return bulges
+    first, past = np.flatnonzero(np.diff(clipped, prepend=False, append=False)).reshape(-1, 2).T
+    middle, half = (first + past) / 2, (past - first) / 2
+    beside = slices.mean(middle + np.array([[-1], [1]]) * (1.5 * half + 1), half + 1)
+    wide = (half >= 2) & (slices.values[first] > beside.min(axis=0))
+    if not wide.any():
+        return bulges
+    middle, half = middle[wide], half[wide]
+    nearest = np.searchsorted((middle[1:] + middle[:-1]) / 2, bulges.middle)
+    inside = np.abs(bulges.middle - middle[nearest]) < half[nearest] + bulges.width
+    np.maximum.at(half, nearest[inside], bulges.width[inside])
+    middle, width = np.append(bulges.middle[~inside], middle), np.append(bulges.width[~inside], half)
+    order = middle.argsort()
+    return Bulges(middle[order], width[order])
+
+
+def _strong_runs(scales: Scales) -> tuple[Ints, Ints, Floats]:
+    """Each run of downward bend that stands out of the noise: its first index, the one past it, and its depth."""
+    bend = scales.bend
+    strong = np.empty(bend.size, dtype=np.bool_)
+    bounds = [*scales.offsets.tolist(), bend.size]
+    for low, high, noise in zip(bounds, bounds[1:], scales.noise.tolist(), strict=False):
+        np.greater(bend[low:high], _LEAST_BEND * noise, out=strong[low:high])
+    at = strong.nonzero()[0]
+    down = bend > 0
+    # The bend is 0 at both ends of each bunching, so every run has a change of sign on either side.
+    changes = (down[1:] != down[:-1]).nonzero()[0]
+    run = changes.searchsorted(at)
+    new = np.ones(run.size, dtype=np.bool_)
+    new[1:] = run[1:] != run[:-1]
+    run = run[new]
+    return changes[run - 1] + 1, changes[run] + 1, np.maximum.reduceat(bend[at], new.nonzero()[0])
+
+
+def _finest(seen: list[list[float]]) -> Bulges:
+    """Of bulges listed from fine to coarse, drop each that is only a blurred view of those before it."""
+    places: list[float] = []
+    heights: list[float] = []
+    widths: list[float] = []
+    for place, half, bunch, width, height in seen:
+        blur = half + 0.75 * bunch
+        low, high = bisect_left(places, place - blur), bisect_right(places, place + blur)
+        if low < high and height <= _DWARFS * max(heights[low:high]):
+            continue
+        # Between two narrow peaks, the top of a hump borrows their feet for its flanks.
+        if 0 < low == high < len(places) and all(
+            abs(places[k] - place) < half + 1.5 * bunch + 5 * widths[k]
+            and width > 2 * widths[k]
+            and height < heights[k]
+            for k in (low - 1, low)
+        ):
+            continue
+        under = slice(bisect_left(places, place - half), bisect_right(places, place + half))
+        places[under], heights[under], widths[under] = [place], [height], [width]
+    return Bulges(np.array(places), np.array(widths))

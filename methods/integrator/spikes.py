@@ -1,0 +1,41 @@
+"""Removes spikes: jumps of one or two slices that have no flanks, as a peak always has."""
+
+import numpy as np
+
+from methods.integrator.noise import BEND_GAIN, quiet_rms
+from methods.trace import Floats
+
+_MARGIN = 4
+_LEAST_JUMP = 4.0
+"""In units of the noise of a second difference."""
+_ABRUPTNESS = 8.0
+"""A spike stands this many times higher than the signal bends beside it. A peak 1.5 slices wide does not."""
+
+
+def without_spikes(values: Floats, least_noise: float) -> Floats:
+    """The signal with a straight line in place of each spike."""
+    # Mirroring the ends lets a wild first or last slice be seen as a spike too.
+    padded = np.concatenate((values[_MARGIN:0:-1], values, values[-2 : -_MARGIN - 2 : -1]))
+    bend = np.zeros(padded.size)
+    bend[1:-1] = 2 * padded[1:-1] - padded[:-2] - padded[2:]
+    noise = max(quiet_rms(bend), BEND_GAIN * least_noise)
+    size = np.abs(bend)
+    turns = (size[_MARGIN:-_MARGIN] > _LEAST_JUMP * noise) & (
+        bend[_MARGIN:-_MARGIN] * bend[_MARGIN - 1 : -_MARGIN - 1] < 0
+    )
+    first = np.flatnonzero(turns) + _MARGIN
+    for length in (1, 2):
+        last = first + length - 1
+        before, after = padded[first - 1], padded[last + 1]
+        rise = (after - before) / (length + 1)
+        jump_in, jump_out = padded[first] - before - rise, padded[last] - after + rise
+        jump = np.minimum(np.abs(jump_in), np.abs(jump_out))
+        beside = np.maximum(size[first - 2], size[last + 2])
+        edges = np.minimum(size[first - 1], size[last + 1])
+        spike = (jump_in * jump_out > 0) & (jump > 2 * noise) & (jump > _ABRUPTNESS * (beside - 3 * noise))
+        # The sharp top of a triangle bends too, but the signal does not bend back on both sides of it.
+        spike &= edges > jump / 2 - 2 * noise
+        padded[first[spike]] = (before + rise)[spike]
+        padded[last[spike]] = (after - rise)[spike]
+        first = first[~spike]
+    return padded[_MARGIN:-_MARGIN]

@@ -10,7 +10,7 @@ from msgspec import inspect
 
 from firmware.files.numerals import lone_number, plain
 from firmware.files.refusal import shown
-from firmware.files.titles import field_titles
+from firmware.files.titles import entered_titles
 from firmware.language import LANGUAGES, translate
 from methods.conversion import convert
 from methods.errors import InputError
@@ -29,7 +29,6 @@ _ALIASES = {
 _GRAMS = {"g": 1, "г": 1, "گرم": 1, "mg": 1000, "мг": 1000, "میلیگرم": 1000}
 """How many of each unit make a gram."""
 _ALIKE = str.maketrans("يكё", "یکе")
-_NOT_LISTED = ("edits", "peak_names")
 _YES, _NO = ("yes", "true", "1", "да", "بله"), ("no", "false", "0", "нет", "خیر")
 
 
@@ -96,11 +95,12 @@ def _spellings(key: str, title: str) -> Iterator[str]:
 def column_finder(fields: type[RunFields]) -> Callable[[str], Column | None]:
     """A function from a heading, in any case or language, to its column."""
     known: dict[str, Column] = {}
+    titles = entered_titles(fields)
     for field in msgspec.structs.fields(fields):
-        if field.name in _NOT_LISTED:
+        if field.name not in titles:
             continue
         kind = inspect.type_info(field.type)
-        spellings = list(_spellings(field.name, field_titles(fields)[field.name]))
+        spellings = list(_spellings(field.name, titles[field.name]))
         if isinstance(table := _bare(kind), inspect.DictType):
             keys = (getattr(kind, "extra_json_schema", None) or {}).get("propertyNames", {}).get("enum", [])
             for key in keys:
@@ -108,7 +108,8 @@ def column_finder(fields: type[RunFields]) -> Callable[[str], Column | None]:
                     known.setdefault(spelling + _folded(key), Column((field.name, key), table.value_type, None))
         else:
             column = Column((field.name,), kind, msgspec.defstruct("Cell", [(field.name, field.type)]))
-            known.update(dict.fromkeys(spellings, column))
+            # The name comes first, so "Sample" stays its heading beside a mass titled "Sample, g".
+            known = dict.fromkeys(spellings, column) | known
 
     def find(heading: str) -> Column | None:
         folded = _folded(heading[:200])

@@ -46,6 +46,8 @@ def chromatogram(
 ) -> list[Shape]:
     """The signal as it was recorded. Spans are shaded down to the blank, since that is the area that counts."""
     time_min, signal = trace.time_min, trace.signal
+    excluded = [span for span in spans if span.kind == "excluded"]
+    peaks = [p for p in peaks if p.name or not any(span.start_min <= p.rt_min <= span.end_min for span in excluded)]
     peaks = sorted(peaks, key=lambda peak: -abs(peak.height))[:_MAX_PEAKS]
     floor = np.interp(time_min, blank.time_min, blank.signal) + blank_offset if blank and blank.signal.size else None
     keys = list(dict.fromkeys(Key(span.label, _SPAN_COLOURS[span.kind], "area") for span in spans if span.label))

@@ -53,6 +53,10 @@ def _common(samples: Sequence[ReportSample], value: Callable[[ReportSample], str
     return ", ".join(dict.fromkeys(filter(None, map(value, samples))))[:300]
 
 
+def _designations(document: Document, samples: Sequence[ReportSample]) -> str:
+    return _common(samples, lambda sample: document.paper.translated(sample.designation))
+
+
 def _names(samples: Sequence[ReportSample]) -> str:
     names = [sample.result.name for sample in samples]
     return ", ".join(names) if len(names) <= 6 else f"{names[0]} … {names[-1]}"
@@ -63,7 +67,7 @@ def _turn_to(document: Document, samples: Sequence[ReportSample], subject: str) 
     standings = {sample.standing for sample in samples}
     warning = wording.STANDING_WARNINGS.get(standings.pop(), "") if len(standings) == 1 else ""
     document.paper.warnings = [SIMULATED] * any(sample.simulated for sample in samples) + [warning] * bool(warning)
-    document.paper.subject = " · ".join(filter(None, [subject, _common(samples, lambda sample: sample.designation)]))
+    document.paper.subject = " · ".join(filter(None, [subject, _designations(document, samples)]))
 
 
 def _origin(report: Report, samples: Sequence[ReportSample]) -> list[tuple[str, Cell]]:
@@ -89,14 +93,13 @@ def _summary(document: Document, report: Report) -> None:
     samples = report.samples
     _turn_to(document, samples, _common(samples, lambda sample: sample.batch))
     titles = {sample.standard_title for sample in samples}
-    designations = _common(samples, lambda sample: sample.designation)
+    designations = _designations(document, samples)
     document.title(say("Batch report"), titles.pop() if len(titles) == 1 else "", verbatim(designations))
     document.facts(_origin(report, samples), columns=4)
     failed = sum(not all(check.passed for check in sample.checks) for sample in samples)
     if failed:
-        document.verdict(
-            False, say("Results with a failed check: {count} of {total}.", count=failed, total=len(samples))
-        )
+        text = say("Results with a failed check: {count} of {total}.", count=failed, total=len(samples))
+        document.verdict(False, text, sections.first_failures([c for sample in samples for c in sample.checks]))
     else:
         document.verdict(True, say("Every check passed."))
     document.heading(say("Results"))
@@ -121,7 +124,7 @@ def _summary_rows(sample: ReportSample) -> list[list[Cell]]:
 def _sample(document: Document, report: Report, sample: ReportSample, alone: bool) -> None:
     result = sample.result
     _turn_to(document, [sample], result.name)
-    kicker = say("Test report · {text}", text=sample.designation) if sample.designation else say("Test report")
+    kicker = say("Test report · {standard}", standard=sample.designation) if sample.designation else say("Test report")
     document.title(verbatim(result.name), sample.standard_title, kicker)
     document.facts([*_origin(report, [sample]), *_record(sample)], columns=4)
     if sample.reason:

@@ -20,11 +20,16 @@ _FAILURES_UP_FRONT = 5
 _LARGE_FIGURES = 3
 
 
+def first_failures(all_checks: Sequence[Check]) -> list[str]:
+    failed = list(dict.fromkeys(check.message for check in all_checks if not check.passed))
+    return failed[:_FAILURES_UP_FRONT] + ["…"] * (len(failed) > _FAILURES_UP_FRONT)
+
+
 def verdict(document: Document, all_checks: Sequence[Check]) -> None:
-    failed = [check.message for check in all_checks if not check.passed]
+    failed = [check for check in all_checks if not check.passed]
     if failed:
         text = say("Checks that failed: {count} of {total}.", count=len(failed), total=len(all_checks))
-        document.verdict(False, text, failed[:_FAILURES_UP_FRONT] + ["…"] * (len(failed) > _FAILURES_UP_FRONT))
+        document.verdict(False, text, first_failures(all_checks))
     elif all_checks:
         document.verdict(True, say("Every check passed."))
     else:
@@ -46,8 +51,8 @@ def results(document: Document, quantities: Sequence[Quantity]) -> None:
     if len(headlines) > _LARGE_FIGURES:
         headlines = []
     document.figures([_large(document, quantity) for quantity in headlines])
-    # A result in large type is listed again only if there is more to say of it.
-    listed = [q for q in quantities if q not in headlines or q.specification or q.remark or q.expected is not None]
+    # A lone headline that leads the list is not repeated, unless there is more to say of it.
+    listed = quantities[1:] if headlines == [quantities[0]] and not any(_judgement(quantities[0])) else quantities
     columns = [
         say("Quantity"),
         say("Result"),
@@ -91,11 +96,12 @@ def chromatograms(document: Document, runs: Sequence[ReportRun]) -> None:
         _chromatogram(document, run)
         if run.clock_synchronised is False:
             document.paragraph(say("The clock was not synchronised at this injection, so its date may be wrong."))
-        entries = wording.entered(run)
+        entries, typed_tables = wording.entered(run)
         document.facts([(title, verbatim(text)) for title, text in entries if len(text) <= 60], columns=4)
         for title, text in entries:
             if len(text) > 60:
                 document.paragraph(say("{title}: {text}", title=title, text=text))
+        tables(document, typed_tables)
 
 
 def _chromatogram(document: Document, run: ReportRun) -> None:

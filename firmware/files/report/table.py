@@ -59,9 +59,7 @@ def results_xlsx(samples: Iterable[ReportSample], language: str = "en") -> bytes
         longest = max((len(str(row[column] or "")) for row in rows[1:200]), default=0)
         sheet.column_dimensions[get_column_letter(column + 1)].width = min(max(longest + 2, 13), 40)
     for number, row in enumerate(rows):
-        cells = [
-            WriteOnlyCell(sheet, v.replace(tzinfo=None) if isinstance(v, datetime) else v or _zero(v)) for v in row
-        ]
+        cells = [WriteOnlyCell(sheet, _xlsx_value(v)) for v in row]
         for cell, value in zip(cells, row, strict=True):
             if isinstance(value, Decimal):
                 cell.number_format = re.sub(r"\d", "0", "0" + "".join(f"{value:f}".partition(".")[1:]))
@@ -78,8 +76,9 @@ def results_xlsx(samples: Iterable[ReportSample], language: str = "en") -> bytes
     return file.getvalue()
 
 
-def _zero(value: Value) -> Decimal | None:
-    return value if isinstance(value, Decimal) else None
+def _xlsx_value(value: Value) -> Value:
+    """A workbook's dates have no zone."""
+    return value.replace(tzinfo=None) if isinstance(value, datetime) else None if value == "" else value
 
 
 def _csv_value(value: Value) -> str | Decimal:
@@ -121,8 +120,8 @@ def _figures(quantity: Quantity) -> list[tuple[str, str]]:
 def _before(sample: ReportSample, language: str) -> list[Value]:
     verdict = say("Passed") if all(check.passed for check in sample.checks) else say("FAILED")
     injected = next((run.injected for run in sample.runs if run.injected), None)
-    standing = translate(wording.STANDINGS[sample.standing], language)
-    return [sample.result.name, sample.batch, injected, sample.designation, translate(verdict, language), standing]
+    words = [translate(text, language) for text in (sample.designation, verdict, wording.STANDINGS[sample.standing])]
+    return [sample.result.name, sample.batch, injected, *words]
 
 
 def _after(sample: ReportSample, language: str) -> list[Value]:

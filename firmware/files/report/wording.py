@@ -3,10 +3,13 @@
 from collections.abc import Iterator, Mapping
 from datetime import datetime
 
+from msgspec import Struct
+
 from firmware.files.report.model import ReportRun
-from firmware.files.titles import field_titles
+from firmware.files.titles import entered_titles
 from methods.integrator.model import AddPeak, DeletePeak, Edit, Event, MoveBaseline, MoveLimit, SplitPeak
 from methods.program import Program
+from methods.results import Table
 from methods.rounding import significant
 from methods.text import say
 
@@ -93,11 +96,19 @@ def _edit_sentence(edit: Edit) -> str:
     raise TypeError(edit)
 
 
-def entered(run: ReportRun) -> list[tuple[str, str]]:
-    """What the technician entered for a run, such as its masses, as (title, value)."""
-    titles = field_titles(type(run.fields))
-    keys = [key for key in titles if key not in ("name", "edits", "peak_names")]
-    return [(titles[key], text) for key in keys if (text := _entry(getattr(run.fields, key)))]
+def entered(run: ReportRun) -> tuple[list[tuple[str, str]], list[Table]]:
+    """What the technician entered for a run: values such as masses, as (title, text), and typed tables."""
+    values, tables = [], []
+    for key, title in entered_titles(type(run.fields)).items():
+        value = getattr(run.fields, key)
+        if isinstance(value, list | tuple) and value and isinstance(value[0], Struct):
+            columns = entered_titles(type(value[0]))
+            tables.append(
+                Table(title, list(columns.values()), [[_entry(getattr(r, c)) for c in columns] for r in value])
+            )
+        elif key != "name" and (text := _entry(value)):
+            values.append((title, text))
+    return values, tables
 
 
 def _entry(value: object) -> str:
@@ -105,6 +116,4 @@ def _entry(value: object) -> str:
         return "; ".join(f"{key}: {_entry(each)}" for key, each in value.items())
     if isinstance(value, list | tuple):
         return "; ".join(map(_entry, value))
-    if fields := getattr(value, "__struct_fields__", None):
-        return " ".join(filter(None, (_entry(getattr(value, field)) for field in fields)))
     return "" if value is None else f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -10,7 +10,7 @@ from typing import Annotated
 
 import openpyxl
 import pytest
-from msgspec import Meta
+from msgspec import Meta, Struct
 from msgspec.structs import replace as changed
 
 from firmware.files.report import paper, typeset
@@ -29,7 +29,12 @@ needs_poppler = pytest.mark.skipif(not shutil.which("pdftotext"), reason="pdftot
 WHEN = datetime(2026, 3, 4, 5, 6, tzinfo=UTC)
 
 
+class Measured(Struct, frozen=True):
+    height_mm: Annotated[float, Meta(title="Height, mm")]
+
+
 class Weighed(RunFields, frozen=True, kw_only=True):
+    chart: Annotated[tuple[Measured, ...], Meta(title="Chart peaks")] = (Measured(88.5),)
     sample_g: Annotated[float, Meta(title="Sample mass, g")]
 
 
@@ -96,7 +101,7 @@ def test_a_samples_report_has_every_item():
         "2.70 %|r = 0.061|R = 0.27|Time, min|Signal, mV|MTBE|Solvent|"
         "Sample mass, g 7.0123|clock was not synchronised|"
         "FAILED|The blank is dirty.|≤ 2|Own note.|No reference was run.|The ramp is slower.|"
-        "Areas were read on a curve.|"
+        "Areas were read on a curve.|Chart peaks Height, mm 88.5|"
         "8 °C/min to 250 °C|min_area = 4|Monday's batch|Run 3|1.987|Ethanol curve|peak at 1.500 min was deleted|"
         "was named “tame”|Petrol, version 3|Wrong mass|supervisor|RetroGC 0.9.7|signature"
     )

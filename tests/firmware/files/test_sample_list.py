@@ -12,9 +12,9 @@ from tests.firmware.files.samples import workbook
 
 
 class Fields(RunFields, frozen=True, kw_only=True):
-    sample_g: Annotated[float, Meta(gt=0, title="Sample mass, g")]
+    sample_g: Annotated[float, Meta(gt=0, title="Sample, g")]
     dilution: Annotated[float, Meta(ge=1, title="Dilution")] = 1.0
-    carbons: tuple[int, ...] = ()
+    carbons: Annotated[tuple[int, ...], Meta(title="Carbon numbers")] = ()
     expected: Annotated[
         dict[str, float], Meta(title="Accepted, %", extra_json_schema={"propertyNames": {"enum": ["mtbe", "tame"]}})
     ] = field(default_factory=dict)

@@ -5,29 +5,21 @@ It is for fast runs. `hw_sim.chips` has the register-level emulators on which th
 
 from dataclasses import dataclass
 from random import Random
-from typing import NamedTuple
 
 from hal.errors import HardwareError
 from hal.interfaces import Reading
 from hw_sim.gc import SimulatedGC
 
 _BUFFER_S = 30.0
-_RANGE_HEADROOM = 0.9
-
-
-class Range(NamedTuple):
-    full_scale_mv: float
-    step_mv: float
-    noise_mv: float
-    gain_error: float = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
 class ConverterModel:
     rate_hz: float = 20.0
     clock_error: float = 0.03
-    ranges: tuple[Range, ...] = (Range(1250.0, 2500.0 / 2**24, 0.001),)
-    """From the most sensitive up. Each reading is taken on the first that holds it."""
+    full_scale_mv: float = 1250.0
+    bits: int = 24
+    noise_mv: float = 0.001
 
 
 class SimulatedConverter:
@@ -37,7 +29,8 @@ class SimulatedConverter:
 
     def __init__(self, gc: SimulatedGC, model: ConverterModel) -> None:
         self._gc = gc
-        self._ranges = model.ranges
+        self._model = model
+        self._step_mv = 2 * model.full_scale_mv / 2**model.bits
         self._period_s = 1 / (model.rate_hz * (1 + model.clock_error))
         self.max_gap_s = 2.5 * self._period_s
         self._gauss = Random(f"converter {gc.seed}").gauss
@@ -54,11 +47,8 @@ class SimulatedConverter:
 
     def _convert(self, time_s: float) -> Reading:
         signal_mv = self._gc.signal_mv(time_s, self._period_s)
-        for chosen in self._ranges:
-            if abs(signal_mv) < _RANGE_HEADROOM * chosen.full_scale_mv:
-                break
-        full_scale_mv, step_mv, noise_mv, gain_error = chosen
-        signal_mv = round(self._gauss(signal_mv * (1 + gain_error), noise_mv) / step_mv) * step_mv
+        signal_mv = round(self._gauss(signal_mv, self._model.noise_mv) / self._step_mv) * self._step_mv
+        full_scale_mv = self._model.full_scale_mv
         if -full_scale_mv < signal_mv < full_scale_mv:
             return Reading(time_s, signal_mv)
         return Reading(time_s, full_scale_mv if signal_mv > 0 else -full_scale_mv, clipped=True)

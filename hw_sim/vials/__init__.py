@@ -26,11 +26,12 @@ class Tray:
     def __init__(self, seed: int) -> None:
         self._seed = seed
         self._stockroom = general.Stockroom()
-        self._last_weighed: dict[str, list[str]] = {}
+        self._last_weighed: dict[tuple[str, str], list[str]] = {}
 
     def fill(self, vial: Vial) -> Filling:
         """A method that has no vials of its own gets the general-purpose column."""
-        weighed = self._last_weighed.get(vial.method, [])
+        work = vial.method, str(vial.settings.get("fraction"))
+        weighed = self._last_weighed.get(work, [])
         order = Order(
             role=vial.role,
             fields=vial.fields,
@@ -40,6 +41,6 @@ class Tray:
             last_weighed=weighed,
         )
         if vial.role == "calibration":
-            self._last_weighed[vial.method] = list(order.amounts("masses_g"))
+            self._last_weighed[work] = list(order.amounts("masses_g"))
         filling = _FILLERS.get(vial.method, self._stockroom.fill)(order)
         return Filling(filling.column, []) if vial.choice == EMPTY else filling

@@ -28,14 +28,15 @@ class Series:
 
     def fill(self, order: Order) -> Filling:
         percents = shares_pct(self._composition(order))
-        peaks = [self._peak(carbon, percent / self.factors[carbon]) for carbon, percent in percents.items()]
-        truth = {f"C{carbon}": percent for carbon, percent in sorted(percents.items())}
+        responses: dict[float, float] = {carbon: percent / self.factors[carbon] for carbon, percent in percents.items()}
         added = carbon_number(order.fields.get("added"))
-        if order.role == "marker" and added in self.factors and added:
+        if order.role == "marker" and added and added in self.factors:
             if self.marks_with_alcohol:
-                peaks.append(self._peak(added - _ALCOHOL_AHEAD, _ALCOHOL_PCT))
+                responses[added - _ALCOHOL_AHEAD] = _ALCOHOL_PCT
             else:
-                peaks.append(self._peak(added, _SPIKE_PCT / self.factors[added]))
+                responses[added] = responses.get(added, 0.0) + _SPIKE_PCT / self.factors[added]
+        peaks = [self._peak(carbon, response) for carbon, response in responses.items()]
+        truth = {f"C{carbon}": percent for carbon, percent in sorted(percents.items())}
         return Filling(self.column, self.solvent + peaks, truth)
 
     def _composition(self, order: Order) -> Mapping[int, float]:
@@ -46,9 +47,12 @@ class Series:
         covered = range(min(self.factors), max(self.factors) + 1)
         if stated := by_carbon(order.amounts("masses_g") or order.amounts("expected"), covered):
             return stated
-        # A laboratory's mixtures are close to its samples, so a sample is taken to be close to its mixtures.
+        named = f"Acids {order.settings.get('fraction')}".replace("-", "–")
+        fraction = self.fractions.get(named) or next(iter(self.fractions.values()))
+        # A laboratory makes its mixtures like its samples: if they are not of this fraction, nor is the sample.
         weighed = by_carbon(dict.fromkeys(order.last_weighed, 1.0), covered)
-        fraction = _bell(min(weighed), max(weighed)) if len(weighed) > 1 else next(iter(self.fractions.values()))
+        if len(weighed) > 1 and not min(weighed) <= min(fraction) <= max(fraction) <= max(weighed):
+            fraction = _bell(min(weighed), max(weighed))
         bottle = order.bottle()
         return {carbon: share * bottle.uniform(0.9, 1.1) for carbon, share in fraction.items()}
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from hw_sim.column import Column, Solute
 from hw_sim.profile import one_ramp
-from hw_sim.vials.filling import Filling, Order
+from hw_sim.vials.filling import Filling, Order, amounts
 
 COLUMN = Column(
     dead_time_s=312.0,
@@ -68,22 +68,24 @@ CHOICES: Mapping[str, Mapping[str, float]] = {
 
 
 def fill(order: Order) -> Filling:
-    standard = str(order.settings.get("internal_standard", _USUAL_INTERNAL_STANDARD))
-    if standard not in _OXYGENATES:
-        standard = _USUAL_INTERNAL_STANDARD
+    standard = str(order.settings.get("internal_standard", _USUAL_INTERNAL_STANDARD)).lower()
+    usual = _OXYGENATES[_USUAL_INTERNAL_STANDARD]
+    typed_min = amounts(order.settings.get("retention_min")).get(standard, 0.0)
+    unlisted = usual._replace(retention_min=typed_min) if typed_min * 60 > COLUMN.dead_time_s else usual
     sample_g = order.number("sample_g", order.number("istd_g", 0.28) / _USUAL_STANDARD_SHARE)
     standard_g = order.number("istd_g", sample_g * _USUAL_STANDARD_SHARE)
     if order.role == "calibration" and order.choice not in CHOICES:
         masses_g = _known(order.amounts("masses_g"))
         sample_g = max(order.number("total_g", sample_g), sum(masses_g.values()))
-        percents = {name: 100 * mass_g / sample_g for name, mass_g in masses_g.items()}
+        purity_pct = _known(amounts(order.settings.get("purity_pct")) | order.amounts("purity_pct"))
+        percents = {name: purity_pct.get(name, 100) * mass_g / sample_g for name, mass_g in masses_g.items()}
     else:
         percents = _gasoline(order, standard)
 
     in_vial = sample_g / (sample_g + standard_g)
     injected = {name: percent * in_vial / order.number("dilution", 1.0) for name, percent in percents.items()}
     injected[standard] = injected.get(standard, 0.0) + 100 * (1 - in_vial)
-    peaks = [_peak(_OXYGENATES[name], percent) for name, percent in injected.items()]
+    peaks = [_peak(_OXYGENATES.get(name, unlisted), percent) for name, percent in injected.items()]
     return Filling(COLUMN, _OXYGEN_AND_WATER + peaks, {**percents, "total_oxygen": _oxygen_pct(percents)})
 
 
@@ -98,6 +100,8 @@ def _gasoline(order: Order, standard: str) -> dict[str, float]:
         return {}
     if expected := _known(order.amounts("expected")):
         return expected
+    if oxygen_pct := order.amounts("expected").get("total_oxygen"):
+        return {"mtbe": oxygen_pct / _oxygen_pct({"mtbe": 1.0})}
     bottle = order.bottle()
     blend = bottle.choice(list(_USUAL_BLENDS.values()))
     percents = {name: percent * bottle.uniform(0.8, 1.15) for name, percent in blend.items()}

@@ -33,6 +33,8 @@ _RETENTION_MIN = {  # Table 3
     56: 30.64, 58: 31.28, 60: 31.91, 62: 32.50,
 }
 # fmt: on
+_BEYOND_TABLE_MIN = {70: 34.65, 80: 37.0, 100: 40.8}
+"""By the slope of retention time on boiling point at the end of the table."""
 _CARBONS = range(5, 101)
 _USUAL_LADDER = [carbon for carbon in _RETENTION_MIN if carbon >= 8]
 _SOLVENT = solvent(0.15, 900.0)
@@ -64,7 +66,7 @@ def fill(order: Order) -> Filling:
 
 @cache
 def _alkane_min(carbon: int) -> float:
-    return homologue_min(_RETENTION_MIN, carbon)
+    return homologue_min(_RETENTION_MIN | _BEYOND_TABLE_MIN, carbon)
 
 
 def _alkanes(masses: Mapping[int, float]) -> Filling:

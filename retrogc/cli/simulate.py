@@ -1,4 +1,4 @@
-"""retrogc simulate"""
+"""`retrogc simulate`."""
 
 import math
 import shlex

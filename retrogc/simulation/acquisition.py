@@ -14,13 +14,12 @@ from firmware.journal.model import Ending
 from firmware.journal.reader import read_journal
 from hal.errors import HardwareError
 from hw_sim.clock import VirtualClock
-from hw_sim.converter import ConverterModel
-from hw_sim.detector import DetectorModel
 from hw_sim.gc import SimulatedGC
 from hw_sim.rig import rig_for
 from methods import registry
 from methods.standard import Batch, Method, PlannedRun, Run
 from methods.trace import Trace
+from retrogc.instrument import choose
 
 Progress = Callable[[int, int], None]
 
@@ -37,17 +36,10 @@ class Acquired:
 class Laboratory:
     """One simulated chromatograph with an appliance in control of it. Runs follow each other as in a working day."""
 
-    def __init__(
-        self,
-        method: Method,
-        seed: int = 0,
-        *,
-        detector: DetectorModel | None = None,
-        converter: ConverterModel | None = None,
-    ) -> None:
+    def __init__(self, method: Method, seed: int = 0) -> None:
         self.method = method
-        self.gc = SimulatedGC(VirtualClock(), seed, detector=detector)
-        self.link = LocalLink(Controller(rig_for(self.gc, converter=converter)))
+        self.gc = SimulatedGC(VirtualClock(), seed)
+        self.link = LocalLink(Controller(rig_for(self.gc), tuning=choose(None).tuning))
         self._count = 0
 
     def acquire(self, planned: PlannedRun, vial: str = "") -> Acquired:

@@ -10,7 +10,16 @@ from methods.text import say
 
 _LADDER = [*range(8, 19), *range(20, 63, 2)]
 _LINEARITY = (10, 12, 16, 20, 24, 30, 36, 40, 50, 60)
-_TOP_STANDARD_PCT = {"methanol": 4.0, "ethanol": 12.5, "mtbe": 16.0, "etbe": 14.0, "tame": 6.0}
+_TOP_STANDARD_PCT = {
+    "methanol": 4.0,
+    "ethanol": 12.5,
+    "mtbe": 16.0,
+    "etbe": 14.0,
+    "tame": 6.0,
+    "dipe": 4.0,
+    "isobutanol": 5.0,
+    **dict.fromkeys(("isopropanol", "tert-butanol", "n-propanol", "sec-butanol", "tert-pentanol", "n-butanol"), 2.5),
+}
 _LEVELS = (0.05, 0.25, 0.5, 0.75, 1.0)
 _FREE_ACIDS_G = {"C5": 0.13, "C6": 0.48, "C7": 0.78, "C8": 0.48, "C9": 0.13}
 _ESTERS_G = {"C10": 0.08, "C11": 0.22, "C12": 0.42, "C13": 0.52, "C14": 0.42, "C15": 0.22, "C16": 0.12}
@@ -19,16 +28,13 @@ _ESTERS_G = {"C10": 0.08, "C11": 0.22, "C12": 0.42, "C13": 0.52, "C14": 0.42, "C
 def typical_runs(method: str, seed: int = 0) -> list[PlannedRun]:
     """The runs that the standard calls for around two or three samples, in order."""
     if method not in _BATCHES:
-        raise InputError(say("There is no simulated batch for “{name}”. {hint}", name=method[:60], hint=_hint(method)))
+        hint = unknown(method, _BATCHES)
+        raise InputError(say("There is no simulated batch for “{name}”. {hint}", name=method[:60], hint=hint))
     return _BATCHES[method](Random(f"balance {seed}"))
 
 
 def weighed_gasoline(balance: Random) -> dict[str, float]:
     return {"sample_g": _weigh(balance, 7.0), "istd_g": _weigh(balance, 0.28)}
-
-
-def _hint(method: str) -> str:
-    return unknown(method, _BATCHES)
 
 
 def _weigh(balance: Random, target_g: float, within: float = 0.03) -> float:

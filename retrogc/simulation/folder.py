@@ -5,7 +5,8 @@ from pathlib import Path
 from tempfile import TemporaryFile
 
 from firmware.durable import write_atomically
-from firmware.files.batch_file import batch_toml, parse_toml
+from firmware.files.batch_file import batch_toml
+from firmware.files.toml import parse_toml
 from firmware.files.writers import trace_csv
 from methods import registry
 from methods.errors import InputError
@@ -35,6 +36,13 @@ def write_batch(
     return truth
 
 
+def require_writable(folder: Path) -> None:
+    try:
+        TemporaryFile(dir=folder).close()
+    except OSError as error:
+        raise InputError(f"{folder} cannot be written to: {error.strerror}.") from None
+
+
 def _file_name(number: int, run: PlannedRun) -> str:
     return f"{number:02}-{run.fields.get('name', run.role).lower().replace(' ', '-')}.csv"
 
@@ -44,10 +52,7 @@ def _prepare(folder: Path, names: list[str]) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Give a folder to write the batch into.")
     folder.mkdir(parents=True, exist_ok=True)
-    try:
-        TemporaryFile(dir=folder).close()
-    except OSError as error:
-        raise InputError(f"{folder} cannot be written to: {error.strerror}.") from None
+    require_writable(folder)
     taken = [name for name in names if (folder / name).exists()]
     if taken and not _holds_a_simulation(folder):
         raise InputError(f"{folder / taken[-1]} exists, and is not from a simulated batch. Choose another folder.")

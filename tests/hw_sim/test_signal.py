@@ -8,7 +8,7 @@ import pytest
 from hal.errors import HardwareError
 from hal.interfaces import Vial
 from hw_sim.clock import VirtualClock
-from hw_sim.converter import ConverterModel, Range
+from hw_sim.converter import ConverterModel
 from hw_sim.detector import DetectorModel
 from hw_sim.gc import SimulatedGC
 from hw_sim.rig import simulated_rig
@@ -66,13 +66,12 @@ def test_a_seed_repeats_and_another_does_not():
     assert readings(15, seed=1) == readings(15, seed=1) != readings(15, seed=2)
 
 
-def test_the_converter_runs_off_its_rate_quantises_clips_and_changes_range():
-    model = ConverterModel(rate_hz=100, clock_error=-0.1, ranges=(Range(16, 0.125, 0), Range(256, 2, 0)))
+def test_the_converter_runs_off_its_rate_quantises_and_clips():
+    model = ConverterModel(rate_hz=100, clock_error=-0.1, full_scale_mv=256, bits=8)
     found = readings(20, converter=model, oven_c=50)
     assert len(found) == pytest.approx(1800, abs=1)
     assert {reading.signal_mv for reading in found if reading.clipped} == {256}
-    assert all(reading.signal_mv % (2 if reading.signal_mv > 16 else 0.125) == 0 for reading in found)
-    assert any(reading.signal_mv % 2 for reading in found)
+    assert {reading.signal_mv % 4 for reading in found} == {0, 2}
 
 
 def test_readings_are_lost_while_the_converter_is_gone():

@@ -1,0 +1,1 @@
+"""An operational qualification: the standards' own tables, and simulated batches of known composition."""

@@ -19,6 +19,7 @@ from methods.text import say
 MAX_LIST_BYTES = 1_000_000
 MAX_SAMPLES = 500
 
+_TOTALS = ("total", "итого", "всего", "جمع", "جمع کل")
 _MAX_TITLE_ROWS = 20
 _MAX_UNPACKED_BYTES = 10_000_000
 
@@ -48,6 +49,8 @@ def parse_sample_list(data: str | bytes, fields: type[RunFields], *, name: str =
         else:
             body = _unheaded(readings)
             columns = _name_column(body, find("name"))
+        if len(body) > 1 and any(cell.casefold().strip(":") in _TOTALS for cell in body[-1][1]):
+            notes.append(say("The total on line {number} was left out.", number=body.pop()[0]))
         if len(body) > MAX_SAMPLES:
             raise InputError(say("The list has more than the limit of {limit} samples.", limit=MAX_SAMPLES))
         samples = [sample for row in body if (sample := _sample(row, columns))]
@@ -71,10 +74,12 @@ def _readings(data: str | bytes) -> tuple[list[list[_Row]], list[str]]:
         raise InputError(say("This is no list of samples. Save it as CSV or .xlsx, or paste it."))
     text = re.sub(r"(?i)\Asep=.\n", "\n", text)
     readings = [_split(text, separator) for separator in "\t;\u061b|,\u060c" if separator in text]
-    if "\t" not in text:
+    if "\t" in text:  # No name is typed with a tab in it.
+        readings.append(readings[0])
+    else:
         whole = [re.sub(r'^"((?:[^"]|"")*+)"$', lambda m: m[1].replace('""', '"'), line) for line in text.split("\n")]
         readings.append(_filled([(number, [line]) for number, line in enumerate(whole, 1)]))
-    return readings[:1] if "\t" in text else readings, encoding_note(decoded) if decoded else []
+    return readings, encoding_note(decoded) if decoded else []
 
 
 def _headed(readings: list[list[_Row]], find: Callable[[str], Column | None]) -> tuple[list[_Row], int] | None:

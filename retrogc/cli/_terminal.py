@@ -23,7 +23,9 @@ def echo_notes(notes: Sequence[str], file: Path) -> None:
 
 
 def printable(text: str) -> str:
-    """Names come from files, and must not steer the terminal."""
+    """Names come from files, and must neither steer the terminal nor hold letters that it cannot take."""
+    encoding = sys.stdout.encoding or "utf-8"
+    text = text.encode(encoding, errors="replace").decode(encoding)
     return "".join(" " if letter < " " or "\x7f" <= letter <= "\x9f" else letter for letter in text)
 
 

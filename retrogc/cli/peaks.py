@@ -18,7 +18,7 @@ from retrogc.cli._terminal import echo_json, echo_notes, echo_table
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
 @click.option("--plot", metavar="FILE.svg", type=click.Path(path_type=Path), help="Draw the trace with its baselines.")
 @click.option("--event", "events", metavar="MIN:KIND[:VALUE]", multiple=True, help="A timed event, as 0:min_area:5.")
-@click.option("--edit", "edits", metavar="ACTION:VALUE…", multiple=True, help="A manual edit, as add:4.1:4.3.")
+@click.option("--edit", "edits", metavar="ACTION:VALUES", multiple=True, help="A manual edit, as add:4.1:4.3.")
 @click.option(
     "--integration", metavar="FILE.toml", type=click.Path(path_type=Path), help="Events and edits from a file."
 )
@@ -32,7 +32,7 @@ def command(
     integration: Path | None,
     **options: Any,
 ) -> None:
-    """Integrate one trace and list its peaks. Areas are in signal × seconds.
+    """Integrate one trace and list its peaks. Areas are in signal times seconds.
 
     \b
     Events: integration_off, integration_on, threshold, width, min_area, min_height,

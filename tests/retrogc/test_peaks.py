@@ -64,8 +64,8 @@ def test_a_faulty_option_is_refused(trace, option, value, said):
 def test_the_plot_has_the_trace_its_baseline_and_the_name_as_text(trace, tmp_path):
     call("peaks", trace, "--plot", tmp_path / "a.svg")
     svg = ElementTree.parse(tmp_path / "a.svg")
-    assert {"<a&b>.csv", "1.00", "Signal, mV", "Baseline"} <= {text.text for text in svg.findall("{*}text")}
-    assert max(len(line.get("points").split()) for line in svg.findall("{*}polyline")) >= 600
+    assert {"<a&b>.csv", "1.00", "Signal, mV", "Baseline"} <= {text.text for text in svg.findall(".//{*}text")}
+    assert max(len(line.get("points").split()) for line in svg.findall(".//{*}polyline")) >= 600
 
 
 def test_a_csv_file_loads_no_heavy_library(trace):

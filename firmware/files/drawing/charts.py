@@ -43,6 +43,7 @@ def chromatogram(
     spans: Sequence[Span] = (),
     blank: Trace | None = None,
     blank_offset: float = 0.0,
+    y_range: Point | None = None,
 ) -> list[Shape]:
     """The signal as it was recorded. Spans are shaded down to the blank, since that is the area that counts."""
     time_min, signal = trace.time_min, trace.signal
@@ -54,7 +55,9 @@ def chromatogram(
     keys += [Key(say("Blank"), MUTED, "dashed")] * (floor is not None) + [Key(say("Baseline"), BAD, "line")] * bool(
         peaks
     )
-    axes = Axes(figure, (min(time_min[0], 0), time_min[-1]), _scale(time_min, signal, floor, peaks, spans), keys)
+    axes = Axes(
+        figure, (min(time_min[0], 0), time_min[-1]), y_range or _scale(time_min, signal, floor, peaks, spans), keys
+    )
 
     def curve(values: Floats, start_min: float = -np.inf, end_min: float = np.inf) -> list[Point]:
         """With its ends exactly at the limits."""

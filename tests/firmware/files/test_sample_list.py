@@ -29,6 +29,7 @@ ROWS = [{"name": "A 95", "sample_g": 7.012}, {"name": "007", "sample_g": 6.5}]
         "name,sample_g\nA 95,7.012\n007,6.5",
         'NAME, "Sample mass, g"\r\nA 95, "7,012"\r\n\r\n007, "6,5"\r\n',
         "Sample\tSample Mass (g)\t\nA 95\t7.012 g\t\n007\t6.5\t\n",
+        'name,sample_g\n"A\t95",7.012\n007,6.5\nTotal,13.512',
         "Mass, mg;Sample ID\n7012;A 95\n6500;007",
         "sep=;\n№;Наименование пробы;Навеска, г\n1;A 95;7,012\n2;007;6,5".encode("utf-16"),
         "ردیف\tنام نمونه\tوزن نمونه (گرم)\n۱\tA 95\t۷٫۰۱۲\n۲\t007\t۶/۵",

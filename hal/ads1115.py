@@ -33,7 +33,7 @@ _QUIET_CODES = 8
 _PROVE_ALIVE_AFTER_S = 0.2
 
 
-class _BusioI2c:
+class BusioI2c:
     """The five methods that the library wants of a `busio.I2C`. One thread uses the bus, so there is no lock."""
 
     def __init__(self, bus: I2c) -> None:
@@ -63,7 +63,7 @@ class _BusioI2c:
 class Ads1115(PolledConverter):
     def __init__(self, bus: I2c, clock: Clock, settings: Ads1115Settings, signal: Signal) -> None:
         self._library = require("adafruit_ads1x15", "retrogc[pi]")
-        self._bus, self._settings = _BusioI2c(bus), settings
+        self._bus, self._settings = BusioI2c(bus), settings
         self._mv_per_code = [
             1000 * full_scale_v / 32768 * (1 + signal.source_ohms / input_ohms) / signal.gain
             for _, full_scale_v, input_ohms in _RANGES
@@ -116,7 +116,6 @@ class Ads1115(PolledConverter):
         self._config = _INPUTS.index(settings.input) << 12 | self._range << 9 | rate_bits | 0b11
         self._check_config()
         self._code = None
-        self._large_s = self._clock.now_s()
 
     def _check_config(self) -> None:
         self._pointer_set = False
@@ -169,7 +168,7 @@ class Ads1115(PolledConverter):
         return self._steps is not None
 
     def _switch(self, new_range: int) -> Iterator[float]:
-        self._range = new_range
+        self._range, self._large_s = new_range, self._clock.now_s()
         self._chip.gain = _RANGES[new_range][0]
         self._remember_config()
         # The conversion under way ends with the old gain: only the one after it may be scaled by the new.

@@ -4,7 +4,7 @@ import contextlib
 import importlib
 import os
 import tempfile
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any, Protocol
 
 from hal.errors import HardwareError
@@ -75,7 +75,7 @@ class PiBuses:
 
     def gpio(self) -> Gpio:
         # lgpio makes a pipe in the working directory as it is imported, and dies if it may not write there.
-        with tempfile.TemporaryDirectory() as scratch, contextlib.chdir(scratch):
+        with _in_scratch_folder():
             gpio: Gpio = require("RPi.GPIO", "python3-rpi-lgpio")
         return gpio
 
@@ -96,6 +96,19 @@ class PiBuses:
         except OSError as error:
             raise _unopened(error, "/dev/i2c-1", "i2c") from error
         return i2c
+
+
+@contextlib.contextmanager
+def _in_scratch_folder() -> Iterator[None]:
+    """As far as it can be done: a full disk, or a folder we may not go back to, must not stop `safe-off`."""
+    stack = contextlib.ExitStack()
+    with contextlib.suppress(OSError):
+        stack.enter_context(contextlib.chdir(stack.enter_context(tempfile.TemporaryDirectory())))
+    try:
+        yield
+    finally:
+        with contextlib.suppress(OSError):
+            stack.close()
 
 
 def require(module: str, package: str) -> Any:

@@ -12,7 +12,7 @@ import msgspec
 
 from hal.errors import HardwareError
 from hal.profile_checks import problems
-from hal.profile_model import PROFILE_VERSION, Profile
+from hal.profile_model import PROFILE_VERSION, OutputPin, Profile
 
 __all__ = ["INSTALLED_PROFILE", "Profile", "load_profile"]
 
@@ -76,7 +76,27 @@ def _convert(data: dict[str, Any]) -> Profile:
     try:
         return msgspec.convert(data, Profile)
     except msgspec.ValidationError as error:
-        raise HardwareError(_in_plain_words(str(error))) from None
+        words = _in_plain_words(str(error))
+    if "relays.*" in words and isinstance(relays := data.get("relays"), dict):
+        words = words.replace("relays.*", f"relays.{_relay_at_fault(relays)}")
+    raise HardwareError(words)
+
+
+def _relay_at_fault(relays: dict[str, Any]) -> str:
+    """msgspec does not say under which key of a table it found an error."""
+    for name, relay in relays.items():
+        try:
+            msgspec.convert(relay, OutputPin)
+        except msgspec.ValidationError:
+            return name
+    return "*"
+
+
+def _hint(key: str, known: list[str]) -> str:
+    if key in known:
+        return "it is for the other chip"
+    near = difflib.get_close_matches(key.lower(), known, 1)
+    return f"did you mean {near[0]}" if near else f"the keys here are {', '.join(known)}"
 
 
 def _in_plain_words(message: str) -> str:
@@ -85,15 +105,15 @@ def _in_plain_words(message: str) -> str:
     inside = f"{key}." if key else ""
     if match := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
         known = sorted({name for kind in _types_at(key) for name in _fields(kind)})
-        near = difflib.get_close_matches(match[1].lower(), known, 1)
-        hint = f"did you mean {near[0]}" if near else f"the keys here are {', '.join(known)}"
-        return f"unknown key {inside}{match[1]} ({hint})"
+        return f"unknown key {inside}{match[1]} ({_hint(match[1], known)})"
     if match := re.fullmatch(r"Object missing required field `(.*)`", cause):
         return f"{inside}{match[1]} is missing"
     if cause.startswith("Invalid") and (choices := _choices(key)):
         return f"{key} must be one of {', '.join(choices)}"
     if match := re.fullmatch(r"Expected `\w+` (>=|<=|<) (.*)", cause):
         return f"{key} must be {_BOUND_WORDS[match[1]]} {float(match[2]):g}"
+    if match := re.fullmatch(r"Expected `str` of length (>=|<=) (.*)", cause):
+        return f"{key} must be {_BOUND_WORDS[match[1]]} {match[2]} letters long"
     if match := re.fullmatch(r"Expected `(\w+)[^`]*`, got .*", cause):
         return f"{key} must be {_TYPE_WORDS.get(match[1], match[1])}"
     return f"{key}: {cause}"

@@ -50,7 +50,7 @@ class Signal(_Table, frozen=True, kw_only=True):
 
 
 class Ads1115Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="ads1115"):
-    rate_hz: Literal[128, 250, 475, 860] = 860
+    rate_hz: Literal[250, 475, 860] = 860
     input: Literal["A0-A1", "A0-A3", "A1-A3", "A2-A3"] = "A0-A1"
     address: Literal[0x48, 0x49, 0x4A, 0x4B] = 0x48
     auto_range: bool = True

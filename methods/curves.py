@@ -33,8 +33,8 @@ class Curve:
     def amount(self, response: float) -> float | None:
         """The amount on the rising branch; None where the curve never reaches this response."""
         rise = response - self.intercept
-        discriminant = self.slope**2 + 4 * self.curvature * rise
-        if discriminant < 0:
+        discriminant = self.slope * self.slope + 4 * self.curvature * rise
+        if not 0 <= discriminant < math.inf:
             return None
         if self.slope > 0:
             # This form of the root stays exact as the curvature goes to zero.

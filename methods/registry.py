@@ -12,6 +12,7 @@ import methods.presets
 import methods.standards
 from methods.conversion import convert, unknown
 from methods.errors import InputError
+from methods.integrator import check_events
 from methods.standard import Method, Standard
 from methods.text import say
 
@@ -53,6 +54,7 @@ def parse_method(data: Mapping[str, Any]) -> Method:
 def parse_settings(standard: Standard, data: Mapping[str, Any]) -> Any:
     """An instance of `standard.settings`."""
     settings = convert(data, standard.settings)
+    check_events(settings.events)
     for limit in settings.limits:
         if limit.key not in (keys := standard.result_labels(settings)):
             hint = unknown(limit.key, keys)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from methods.errors import InputError
 from methods.identify import Target, conflict_check, identify
-from methods.integrator import integrate
+from methods.integration import peaks_of, trace_of
 from methods.integrator.model import Peak
 from methods.results import Check, RunView, Span
 from methods.saturation import saturation_check
@@ -32,9 +32,7 @@ class Reading:
 
 def read_run(run: Run, index: int, settings: CustomSettings, sample: str | None) -> Reading:
     """`sample` is the sample that the run's checks bear on."""
-    if run.trace is None:
-        raise InputError(say("{run} holds no signal.", run=run.label))
-    every = integrate(run.trace, settings.events, run.fields.edits)
+    trace, every = trace_of(run), peaks_of(run, settings)
     solvent = [peak for peak in every if peak.rt_min < settings.solvent_end_min]
     peaks = [peak for peak in every if peak.rt_min >= settings.solvent_end_min]
     targets = [
@@ -43,7 +41,7 @@ def read_run(run: Run, index: int, settings: CustomSettings, sample: str | None)
     identified = identify(peaks, targets, run.fields.peak_names)
     peaks = identified.named(peaks)
     contested = {name for conflict in identified.conflicts for name in conflict.keys}
-    checks = [saturation_check(run.label, run.trace, settings.solvent_end_min, sample=sample)]
+    checks = [saturation_check(run.label, trace, settings.solvent_end_min, sample=sample)]
     checks += [conflict_check(conflict, {}, run.label, sample) for conflict in identified.conflicts]
     checks += [
         missing_peak(run, name, sample)
@@ -56,7 +54,7 @@ def read_run(run: Run, index: int, settings: CustomSettings, sample: str | None)
         peaks=peaks,
         found={name: peaks[place] for name, place in identified.found.items()},
         contested=contested,
-        signal_unit=run.trace.unit,
+        signal_unit=trace.unit,
         checks=checks,
         view=RunView(run=index, peaks=solvent + peaks, spans=spans),
     )

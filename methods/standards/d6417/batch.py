@@ -3,6 +3,7 @@
 from dataclasses import dataclass, field
 
 from methods.errors import IncompleteError, InputError
+from methods.integration import trace_of
 from methods.replicates import Group, group_replicates, no_result
 from methods.results import BatchResult, Check, RunView, SampleResult
 from methods.saturation import saturation_check
@@ -15,7 +16,7 @@ from methods.standards.d6417.injection import MOST_BLANK_PCT, Injection, injecti
 from methods.standards.d6417.mixture import Mixture, read_mixture, solvent_spans
 from methods.standards.d6417.sample import sample_result
 from methods.standards.d6417.settings import OilSettings
-from methods.standards.d6417.slices import require_alike, trace_of
+from methods.standards.d6417.slices import require_alike
 from methods.text import say
 
 

@@ -9,7 +9,6 @@ from methods.standard import Run
 from methods.standards.d6417 import slices
 from methods.trace import Floats, Trace
 
-HULL_STEP_BUNCHES = 5
 SLOPE_BUNCHES = 40
 TOP_WITHIN_BUNCHES = 240
 MOST_EASING = 0.5
@@ -51,7 +50,7 @@ def foreign_area(blank: Trace, solvent_end_min: float) -> float:
     baseline = np.concatenate([_floor(smooth[:top]), _floor(smooth[top:])]) if eases else _floor(smooth)
     plain = area_above(baseline)
     if (bleed := _early_bleed(slope[: steepest + 1])).size:
-        lower = bleed + _convex_floor(smooth[: bleed.size] - bleed)
+        lower = bleed + slices.convex_floor(smooth[: bleed.size] - bleed)
         baseline[: bleed.size] = np.minimum(baseline[: bleed.size], lower)
     # The model of the bleed may uncover more of a hump that shows anyway, but must not make one of its own.
     return min(area_above(baseline), MOST_UNCOVERED * plain)
@@ -72,17 +71,4 @@ def _early_bleed(slope: Floats) -> Floats:
 
 
 def _floor(level: Floats) -> Floats:
-    return np.maximum(slices.lowest_ahead(level), _convex_floor(level))
-
-
-def _convex_floor(level: Floats) -> Floats:
-    hull: list[tuple[int, float]] = []
-    for x in [*range(0, level.size - 1, HULL_STEP_BUNCHES), level.size - 1]:
-        y = float(level[x])
-        while len(hull) > 1:
-            (x0, y0), (x1, y1) = hull[-2:]
-            if (y1 - y0) * (x - x0) < (y - y0) * (x1 - x0):
-                break
-            hull.pop()
-        hull.append((x, y))
-    return np.interp(np.arange(level.size), [x for x, _ in hull], [y for _, y in hull])
+    return np.maximum(slices.lowest_ahead(level), slices.convex_floor(level))

@@ -9,6 +9,7 @@ import msgspec
 
 from methods.conversion import convert
 from methods.errors import InputError
+from methods.integration import trace_of
 from methods.results import Calibration, Check, Plot, Series, Table
 from methods.saturation import saturation_check
 from methods.standard import Batch, StoredCalibration
@@ -16,7 +17,6 @@ from methods.standards.d6417 import suitability
 from methods.standards.d6417.alkanes import Scale, boiling_point, by_carbon
 from methods.standards.d6417.mixture import Mixture
 from methods.standards.d6417.settings import Carbons, OilSettings
-from methods.standards.d6417.slices import trace_of
 from methods.text import say
 
 VERSION = 1

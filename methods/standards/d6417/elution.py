@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from methods.errors import InputError
+from methods.integration import trace_of
 from methods.standard import Run
 from methods.standards.d6417 import slices
 from methods.standards.d6417.settings import ANNEX_SLOPE_PCT_PER_S, OilSettings
@@ -59,7 +60,7 @@ class Elution:
 
 def elute(sample: Run, blank: Run | None, settings: OilSettings) -> Elution:
     """Raises InputError where the run shows no oil."""
-    ours, theirs = slices.trace_of(sample), slices.trace_of(blank) if blank else None
+    ours, theirs = trace_of(sample), trace_of(blank) if blank else None
     offset = slices.first_offset(ours) - (slices.first_offset(theirs) if theirs else 0.0)
     corrected = _corrected(ours, theirs, clip=False)
     bunches = slices.bunch(corrected, settings.solvent_end_min)
@@ -170,7 +171,8 @@ def _noise_limits(bunches: Bunches, tail: int, noise: float) -> tuple[int, int]:
     apex = int(np.argmax(smooth))
     first = int(np.argmax(smooth >= min(clear, smooth[apex])))
     last = int(np.flatnonzero(above_floor > clear).max(initial=apex))
-    start = int(np.flatnonzero(smooth[:first] <= smooth_noise).max(initial=0))
+    # A little more of the front lies hidden in the noise, and the noise itself adds no area.
+    start = max(int(np.flatnonzero(smooth[:first] <= smooth_noise).max(initial=0)) - TAIL_BUNCHES, 0)
     end = last + int(np.argmax(above_floor[last:] <= smooth_noise)) + 1
     return bunches.slice_of(tail + start), bunches.slice_of(tail + end)
 

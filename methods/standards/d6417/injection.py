@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from methods.errors import InputError
+from methods.integration import trace_of
 from methods.results import Check, RunView, Span
 from methods.standard import Batch, Run
 from methods.standards.d6417 import slices
@@ -76,7 +77,7 @@ def injection_checks(injection: Injection, sample: str, ladder: Ladder, settings
 
 def comparable_peak(injection: Injection, ladder: Ladder) -> float | None:
     """The height of the ladder's highest peak, if it is known in this run's unit."""
-    units = {slices.trace_of(injection.run).unit.casefold(), ladder.record.signal_unit.casefold()} - {""}
+    units = {trace_of(injection.run).unit.casefold(), ladder.record.signal_unit.casefold()} - {""}
     return ladder.record.highest_peak if len(units) < 2 else None
 
 
@@ -120,7 +121,7 @@ def _final_level(injection: Injection, sample: str) -> Check:
 
 
 def _blank_area(injection: Injection, blank: Run, sample: str, settings: OilSettings) -> Check:
-    value = 100 * foreign_area(slices.trace_of(blank), settings.solvent_end_min) / injection.elution.area
+    value = 100 * foreign_area(trace_of(blank), settings.solvent_end_min) / injection.elution.area
     words = {"run": injection.run.label, "blank": blank.label, "value": value}
     if passed := value < MOST_BLANK_PCT:
         message = say("The blank {blank} holds {value:.2f} % of the area of {run}.", **words)
@@ -151,13 +152,13 @@ def _amplitude(injection: Injection, sample: str, highest_peak: float) -> Check:
 
 def _starts_unsettled(run: Run, elution: Elution) -> bool:
     """A typical step between the first slices passes over a lone spike, but not over the flank of a peak."""
-    steps = np.abs(np.diff(slices.first_slices(slices.trace_of(run))))
+    steps = np.abs(np.diff(slices.first_slices(trace_of(run))))
     return float(np.quantile(steps, 0.5, method="lower")) > UNSETTLED_PCT / 100 * elution.highest
 
 
 def injection_notes(injection: Injection, ladder: Ladder) -> list[str]:
     run, scale, elution = injection.run, ladder.scale, injection.elution
-    trace, notes = slices.trace_of(run), []
+    trace, notes = trace_of(run), []
     if comparable_peak(injection, ladder) is None:
         notes.append(say("The height of {run} could not be compared with the ladder's (9.6.1).", run=run.label))
     for each in (run, injection.blank):

@@ -6,14 +6,13 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from methods.errors import InputError
-from methods.integrator import integrate
+from methods.integration import peaks_of, trace_of
 from methods.integrator.model import Peak
 from methods.results import Check, RunView, Span
 from methods.standard import Run
 from methods.standards.d6417.alkanes import by_carbon, names, typical_minutes
 from methods.standards.d6417.matching import Match, match_alkanes
 from methods.standards.d6417.settings import OilSettings
-from methods.standards.d6417.slices import trace_of
 from methods.text import say
 
 NAMED_WITHIN_MIN = 0.05
@@ -34,7 +33,7 @@ class Mixture:
 
 def read_mixture(run: Run, index: int, carbons: Sequence[int], settings: OilSettings) -> Mixture:
     trace = trace_of(run)
-    peaks = integrate(trace, settings.events, run.fields.edits)
+    peaks = peaks_of(run, settings)
     by_hand = _named_by_hand(run, peaks)
     listed = sorted({*carbons, *by_hand})
     usable = [

@@ -18,7 +18,6 @@ from methods.trace import Floats
 
 # Places in PERCENTS: the initial boiling point, every fifth percent and the final boiling point.
 REPORTED_POINTS = (0, *range(5, 100, 5), 100)
-TABLE_ROWS = 26
 
 
 def result_labels(settings: OilSettings) -> dict[str, str]:
@@ -123,11 +122,8 @@ def _injections_table(injections: Sequence[Injection]) -> Table:
 
 
 def _distribution_table(printed: list[str], settings: OilSettings) -> Table:
-    """In four pairs of columns, so that it fits a quarter of a page."""
-    cells = [[f"{percent:g}", text] for percent, text in zip(PERCENTS, printed, strict=True)]
-    cells += [["", ""]] * (-len(cells) % TABLE_ROWS)
-    rows = [[text for pair in cells[row::TABLE_ROWS] for text in pair] for row in range(TABLE_ROWS)]
-    return Table(say("Boiling distribution"), ["%", settings.degrees] * (len(cells) // TABLE_ROWS), rows)
+    rows = [[f"{percent:g}", text] for percent, text in zip(PERCENTS, printed, strict=True)]
+    return Table(say("Boiling distribution"), ["%", settings.degrees], rows)
 
 
 def _boiling_curve(temperatures: Floats, percents: Floats, volatility_pct: float, settings: OilSettings) -> Plot:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from methods.errors import InputError
+from methods.integration import trace_of
 from methods.standard import Run
 from methods.text import say
 from methods.trace import Floats, Trace
@@ -14,12 +15,7 @@ from methods.trace import Floats, Trace
 LEAST_OFFSET_SLICES = 5
 SMOOTHING_BUNCHES = 15
 NOISE_BLOCK_BUNCHES = 20
-
-
-def trace_of(run: Run) -> Trace:
-    if run.trace is None:
-        raise InputError(say("{run} holds no signal.", run=run.label))
-    return run.trace
+HULL_STEP_BUNCHES = 5
 
 
 def first_slices(trace: Trace) -> Floats:
@@ -117,3 +113,17 @@ def smoothed(level: Floats) -> Floats:
 def lowest_ahead(level: Floats) -> Floats:
     """At each point, the lowest level from there to the end."""
     return np.minimum.accumulate(level[::-1])[::-1]
+
+
+def convex_floor(level: Floats) -> Floats:
+    """The highest convex curve that stays under the level."""
+    hull: list[tuple[int, float]] = []
+    for x in [*range(0, level.size - 1, HULL_STEP_BUNCHES), level.size - 1]:
+        y = float(level[x])
+        while len(hull) > 1:
+            (x0, y0), (x1, y1) = hull[-2:]
+            if (y1 - y0) * (x - x0) < (y - y0) * (x1 - x0):
+                break
+            hull.pop()
+        hull.append((x, y))
+    return np.interp(np.arange(level.size), [x for x, _ in hull], [y for _, y in hull])

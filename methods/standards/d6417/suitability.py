@@ -2,16 +2,12 @@
 
 from collections.abc import Sequence
 
-import numpy as np
-
-from methods.integrator.model import Peak
 from methods.results import Check, Table
 from methods.rounding import significant
-from methods.standards.d6417.alkanes import by_carbon, names, typical_minutes
+from methods.standards.d6417.alkanes import by_carbon, names
 from methods.standards.d6417.mixture import Mixture
-from methods.standards.d6417.slices import index_at, trace_of
+from methods.standards.d6417.resolution import resolution_of
 from methods.text import say
-from methods.trace import Trace
 
 SKEWNESS = (0.8, 1.5)
 LEAST_LINEARITY_ALKANES = 8
@@ -23,7 +19,7 @@ Findings = tuple[list[Check], list[str]]
 
 def resolution(ladder: Mixture) -> Findings:
     """Formula 1, between C50 and C52."""
-    label, value = ladder.run.label, _resolution(ladder)
+    label, value = ladder.run.label, resolution_of(ladder)
     if value is None:
         return [], [say("The resolution could not be judged: {run} does not show both C50 and C52 (8.2.1).", run=label)]
     if value >= 1:
@@ -36,40 +32,6 @@ def resolution(ladder: Mixture) -> Findings:
             value=value,
         )
     return [Check(id="resolution", passed=value >= 1, value=value, limit=">= 1", message=message, clause="8.2.1")], []
-
-
-def _resolution(ladder: Mixture) -> float | None:
-    trace = trace_of(ladder.run)
-    if 50 in ladder.alkanes and 52 in ladder.alkanes:
-        first, second = ladder.alkanes[50], ladder.alkanes[52]
-        widths_min = _width_min(trace, first, -1) + _width_min(trace, second, 1)
-        return 2 * (second.rt_min - first.rt_min) / (1.699 * widths_min)
-    if not {50, 52} <= set(ladder.listed):
-        return None
-    # Two alkanes that have merged leave one peak between their places, wider than the gap between those.
-    others = [carbon for carbon in ladder.alkanes if carbon not in (50, 52)]
-    if not others or not min(others) < 50 < max(others):
-        return None
-    times_min = [ladder.alkanes[carbon].rt_min for carbon in others]
-    early, late = np.interp(typical_minutes([50, 52]), typical_minutes(others), times_min).tolist()
-    gap_min = late - early
-    between = [peak for peak in ladder.view.peaks if early - gap_min / 2 <= peak.rt_min <= late + gap_min / 2]
-    merged = max(between, key=lambda peak: peak.area, default=None)
-    if merged is None:
-        return None
-    value = float(gap_min / (1.699 * _width_min(trace, merged, -1)))
-    return value if value < 1 else None
-
-
-def _width_min(trace: Trace, peak: Peak, side: int) -> float:
-    """At half height. Where a neighbour hides one flank, twice the half on the given side, or else the whole peak."""
-    if peak.width_half_min is not None:
-        return peak.width_half_min
-    apex = min(index_at(trace, peak.rt_min), trace.signal.size - 1)
-    edge = index_at(trace, peak.end_min if side > 0 else peak.start_min)
-    flank = trace.signal[apex::side][: abs(edge - apex) + 1]
-    below = np.flatnonzero(flank <= flank[0] - peak.height / 2)
-    return 2 * max(int(below[0]), 1) * trace.step_s / 60 if below.size else peak.end_min - peak.start_min
 
 
 def skewness(ladder: Mixture) -> Findings:

@@ -71,6 +71,7 @@ def test_an_unknown_compound_is_named():
         ({"calculation": "external", "compounds": []}, "table of compounds"),
         ({"suitability": [{"figure": "plates", "compound": "xylene", "min": 1}]}, "“xylene” is not a compound"),
         ({"suitability": [{"figure": "plates"}]}, "lowest or a highest"),
+        ({"events": [{"time_min": 1, "kind": "min_area"}]}, "value"),
         ({"limits": [{"key": "xylene", "max": 1}]}, "not a result"),
     ],
 )
@@ -136,6 +137,11 @@ def test_a_peak_with_no_calibration_gets_no_number():
     assert not {"acetone", "total"} & set(external.samples[0].values)
     assert "acetone has a peak" in notes(external)
     assert "acetone" in failure(result_of(*runs, calculation="normalization"), "result").message
+
+
+def test_an_edit_that_finds_no_peak_names_its_run():
+    result = result_of(sample({"benzene": 300}, edits=[{"action": "delete", "rt_min": 1.0}]))
+    assert failure(result, "result").message.startswith("sample-0: ")
 
 
 def test_a_run_with_no_peaks_has_no_shares():

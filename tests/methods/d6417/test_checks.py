@@ -47,6 +47,15 @@ def test_resolution_follows_formula_1_even_for_fused_peaks(gc, sigma_min):
     assert check.value == pytest.approx(true, rel=0.02 if true >= 1 else 0.4)
 
 
+@pytest.mark.parametrize("bleed", [0.6, 12])
+@pytest.mark.parametrize("sigma_min", [0.15, 0.17, 0.2, 0.26])
+def test_a_long_row_of_fused_peaks_does_not_seem_resolved(sigma_min, bleed):
+    gc, light = Instrument(bleed=bleed), [carbon for carbon in FULL if carbon < 40]
+    heavy = sum(gc.peak(gc.rt_min(c), 1000 * np.exp((40 - c) / 15), sigma_min) for c in FULL if c >= 40)
+    (check,) = checks(analyze(batch_of(gc.ladder(light, listed=FULL, extra=heavy))), "resolution")
+    assert check.passed == (2 * (29.27 - 28.54) / (1.699 * 2 * 2.3548 * sigma_min) >= 1)
+
+
 def test_resolution_needs_c50_and_c52(gc):
     result = analyze(batch_of(gc.ladder([c for c in FULL if c != 52], listed=FULL)))
     assert (checks(result, "resolution"), failed(result)) == ([], {"ladder"})

@@ -171,7 +171,7 @@ def test_the_boiling_distribution_has_every_percent():
     assert {key: sample.values[key] for key in shares} == pytest.approx(
         {key: true.inv_cdf(share) for key, share in shares.items()}, abs=0.2
     )
-    table = {row[at]: row[at + 1] for row in sample.tables[1].rows for at in range(0, 8, 2) if row[at]}
+    table = dict(sample.tables[1].rows)
     assert len(table) == 101
     assert all(abs(int(text) - true.inv_cdf(float(share) / 100)) < 0.7 for share, text in table.items())
 

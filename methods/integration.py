@@ -1,0 +1,23 @@
+"""A run's peaks under the method's events and the run's own edits."""
+
+from methods.errors import InputError
+from methods.integrator import integrate
+from methods.integrator.model import Peak
+from methods.standard import Run, Settings
+from methods.text import say
+from methods.trace import Trace
+
+
+def trace_of(run: Run) -> Trace:
+    if run.trace is None:
+        raise InputError(say("{run} holds no signal.", run=run.label))
+    return run.trace
+
+
+def peaks_of(run: Run, settings: Settings) -> list[Peak]:
+    """An edit that cannot be applied is refused with the run's label."""
+    trace = trace_of(run)
+    try:
+        return integrate(trace, settings.events, run.fields.edits)
+    except InputError as error:
+        raise InputError(say("{run}: {cause}", run=run.label, cause=str(error))) from None

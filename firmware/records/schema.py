@@ -1,13 +1,14 @@
 """The database's tables, as the steps that build them.
 
 A released step never changes: a new format is a new step at the end. The version is the number of steps applied.
+No table is WITHOUT ROWID, because the SQLite 3.40 of Raspberry Pi OS Bookworm finds damage in sound ones.
 """
 
 _VERSION_1 = """
 CREATE TABLE settings (
     key TEXT PRIMARY KEY,
     value JSON TEXT NOT NULL
-) WITHOUT ROWID;
+);
 
 CREATE TABLE users (
     id INTEGER PRIMARY KEY,
@@ -117,7 +118,7 @@ CREATE TABLE verdicts (
     sequence INTEGER NOT NULL,
     passed BOOLEAN NOT NULL,
     PRIMARY KEY (batch_id, check_id)
-) WITHOUT ROWID;
+);
 
 CREATE TABLE column_changes (
     after_sequence INTEGER PRIMARY KEY
@@ -173,7 +174,7 @@ CREATE TABLE chart_points (
     value REAL NOT NULL,
     expected REAL NOT NULL,
     PRIMARY KEY (method_id, simulated, name, key, expected, sequence, result_id)
-) WITHOUT ROWID;
+);
 CREATE INDEX chart_points_by_result ON chart_points (result_id);
 
 CREATE TABLE outbox (

@@ -1,13 +1,11 @@
 import re
-import socket
-import threading
 from http.client import HTTPConnection
 
 import pytest
 
 from tests.appliance import PASSWORD, form
+from tests.web.serving import serving
 from web.api import ROUTE_GROUPS
-from web.server import create_server
 
 LAN = {"address": "192.0.2.7", "host": "192.0.2.1"}
 ROUTES = [route for group in ROUTE_GROUPS for route in group.routes]
@@ -94,11 +92,8 @@ def test_reading_without_a_login_is_a_setting(lab, api):
 )
 def test_a_client_behind_a_proxy_is_not_the_device(lab, headers):
     """Through the real server, which by default would drop the headers that tell."""
-    with socket.create_server(("127.0.0.1", 0)) as listening:
-        server = create_server(lab.app, listening)
-        thread = threading.Thread(target=server.run, daemon=True)
-        thread.start()
-        connection = HTTPConnection(*listening.getsockname(), timeout=30)
+    with serving(lab.app) as port:
+        connection = HTTPConnection("127.0.0.1", port, timeout=30)
         statuses = []
         for sent in ({}, headers):
             connection.request("POST", "/api/v1/stop", headers=sent)
@@ -106,9 +101,6 @@ def test_a_client_behind_a_proxy_is_not_the_device(lab, headers):
             answer.read()
             statuses.append(answer.status)
         connection.close()
-        server.trigger.pull_trigger(lambda: server.asyncore.close_all(server._map))
-        thread.join()
-        server.task_dispatcher.shutdown()
     assert statuses == [204, 401]
 
 

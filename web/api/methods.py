@@ -16,6 +16,7 @@ from methods import registry
 from methods.program import Program
 from methods.standard import Method
 from web.access import Call
+from web.api.views import Labelled, labelled
 from web.routing import MAX_JSON_BYTES, Id, Reason, Routes, Upload
 
 route = Routes("Methods")
@@ -57,11 +58,6 @@ class MethodList(Struct, frozen=True):
     methods: list[MethodVersion]
 
 
-class ResultKey(Struct, frozen=True):
-    key: str
-    label: str
-
-
 class MethodDetail(Struct, frozen=True, kw_only=True):
     id: int
     version: int
@@ -71,12 +67,14 @@ class MethodDetail(Struct, frozen=True, kw_only=True):
     user: str
     corners: list[tuple[float, float]]
     """The oven's set point as (seconds, °C)."""
-    results: list[ResultKey]
+    results: list[Labelled]
+    compounds: list[Labelled]
 
 
 class MethodPreview(Struct, frozen=True):
     corners: list[tuple[float, float]]
-    results: list[ResultKey]
+    results: list[Labelled]
+    compounds: list[Labelled]
 
 
 class MethodChange(Struct, frozen=True, forbid_unknown_fields=True):
@@ -176,8 +174,10 @@ def read_sample_list(call: Call, method_id: int, upload: Upload) -> SampleRows:
 
 def _preview(method: Method) -> MethodPreview:
     standard = registry.standard(method.standard)
-    labels = standard.result_labels(registry.parse_settings(standard, method.settings))
-    return MethodPreview(method.program.corners(), [ResultKey(key, label) for key, label in labels.items()])
+    settings = registry.parse_settings(standard, method.settings)
+    return MethodPreview(
+        method.program.corners(), labelled(standard.result_labels(settings)), labelled(standard.compounds(settings))
+    )
 
 
 def _detail(version: MethodVersion) -> MethodDetail:

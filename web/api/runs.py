@@ -11,10 +11,11 @@ from firmware.records.results import ResultRecord
 from firmware.service.chromatograms import Chromatogram, for_screen
 from firmware.service.exports import run_andi, run_csv
 from firmware.service.peaks import run_view
+from methods import registry
 from methods.results import Quantity, RunView
 from methods.text import say
 from web.access import Call
-from web.api.views import RunSummary, run_summaries
+from web.api.views import Labelled, RunSummary, labelled, run_summaries
 from web.routing import Name, Paging, Reason, Routes, download, given
 
 route = Routes("Runs")
@@ -36,6 +37,8 @@ class RunDetail(Struct, frozen=True, kw_only=True):
     """The oven's set point as (seconds, °C); empty for an imported run."""
     view: RunView | None
     """Its peaks and shaded stretches. `run` and `blank` are run ids."""
+    compounds: list[Labelled]
+    """The keys that `peak_names` may hold."""
     results: list[ResultRecord]
 
 
@@ -83,6 +86,7 @@ def get_run(call: Call, run_id: int) -> RunDetail:
     run = call.store.runs.get(run_id)
     batch = call.store.batches.get(run.batch_id)
     method = call.appliance.planner.method_of(batch)
+    standard = registry.standard(method.standard)
     results = call.store.results.of_batch(batch.id)
     return RunDetail(
         run=run_summaries(call.appliance, [run])[0],
@@ -91,6 +95,7 @@ def get_run(call: Call, run_id: int) -> RunDetail:
         method_version=batch.method_version,
         corners=method.program.corners() if run.source == "instrument" else [],
         view=call.store.runs.view(run_id) or run_view(call.appliance, run),
+        compounds=labelled(standard.compounds(registry.parse_settings(standard, batch.settings))),
         results=[each for each in results if each.role == run.role and each.name == (run.name.strip() or run.label)],
     )
 

@@ -12,6 +12,11 @@ from methods import registry
 from methods.errors import InputError
 
 
+class Labelled(Struct, frozen=True):
+    key: str
+    label: str
+
+
 class RunSummary(Struct, frozen=True, kw_only=True):
     id: int
     batch_id: int
@@ -54,6 +59,10 @@ class BatchSummary(Struct, frozen=True, kw_only=True):
     problem: str
     """Why there are no results yet."""
     analysing: bool
+
+
+def labelled(labels: dict[str, str]) -> list[Labelled]:
+    return [Labelled(key, label) for key, label in labels.items()]
 
 
 def run_summaries(appliance: Appliance, runs: list[RunRecord]) -> list[RunSummary]:

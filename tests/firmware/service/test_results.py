@@ -198,6 +198,7 @@ def test_check_results_build_a_control_chart(api):
     chart = api.get(f"/control-chart?method_id={method_id}&name=QC&key=X&expected=2")["chart"]
     assert chart["values"] == pytest.approx([2.0, 2.02, 1.99, 2.01, 1.98, 2.0], abs=0.002)
     assert chart["sigma"] == pytest.approx(0.024 / 1.128, rel=0.05)
+    assert api.post("/verify")["problems"] == []
 
 
 def test_two_results_are_compared_against_r_or_big_r(api):

@@ -22,7 +22,7 @@ QUERIES = {
     "failed results": "/results?state=failed",
     "calibrations": "/calibrations",
     "control charts": "/control-charts",
-    "control chart": "/control-chart?method_id={method_id}&simulated=1&name=Reference+oil&key=volatility_pct&expected=9",
+    "control chart": "/control-chart?method_id=1&simulated=true&name=Reference+oil&key=volatility_pct&expected=9",
     "status": "/status",
 }
 # What is added to each column in each copy of the batch; the rest is copied as it is.
@@ -63,7 +63,6 @@ def main() -> None:
             wait_for(lambda: (batch := served.get("/batches")["batches"]) and batch[0]["state"] == "finished", 600)
             wait_for(lambda: not served.get("/batches/1")["batch"]["analysing"])
             service_bytes = served.processes()["retrogc-service"].io_counters().write_bytes / count
-            method_id = served.get("/batches/1")["batch"]["method_id"]
         shutil.copytree(small, large)
         with Store(large) as store:
             multiply(store, RUNS // count - 1)
@@ -76,7 +75,7 @@ def main() -> None:
                 took_s = []
                 for _ in range(7):
                     started_s = time.perf_counter()
-                    served.get(path.format(method_id=method_id))
+                    served.get(path)
                     took_s.append(time.perf_counter() - started_s)
                 print(f"{label}: {statistics.median(took_s) * 1e3:.0f} ms, first {took_s[0] * 1e3:.0f} (target: 100)")
         writes_in_a_day(Path(name) / "day", service_bytes)

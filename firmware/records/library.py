@@ -7,6 +7,7 @@ from msgspec import Struct
 from firmware.records.audit import APPLIANCE, Audit
 from firmware.records.database import Database, as_json
 from firmware.records.errors import ConflictError, NotFoundError
+from firmware.records.settings import BODIES
 from methods import registry
 from methods.standard import Method
 from methods.text import say
@@ -35,8 +36,8 @@ class Library:
     def add_presets(self) -> None:
         """Give each standard that is new to this database its preset."""
         present = {row["preset"] for row in self._database.rows("SELECT preset FROM methods")}
-        # Published standards head the list.
-        for standard in sorted(registry.standards().values(), key=lambda each: not any(each.designations)):
+        # The most widely issued standards head the list.
+        for standard in sorted(registry.standards().values(), key=lambda each: -len(BODIES & set(each.designations))):
             if standard.key not in present:
                 self.create(registry.preset(standard.key), APPLIANCE, preset=standard.key)
 

@@ -1,7 +1,7 @@
 """The appliance's settings, and the few facts that it keeps for itself."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, get_args
 
 import msgspec
 from msgspec import Meta, Struct
@@ -20,6 +20,8 @@ HIDDEN = "********"
 Line = Annotated[str, Meta(max_length=200)]
 Folder = Annotated[str, Meta(max_length=500, pattern=r"^[^\x00]*$")]
 HostName = Annotated[str, Meta(max_length=253, pattern=r"^[A-Za-z0-9._:-]*$")]
+Body = Literal["ASTM", "GOST", "INSO"]
+BODIES = frozenset(get_args(Body))
 ExportFormat = Literal["csv", "json", "pdf", "andi"]
 When = Annotated[
     Literal["finished", "approved"],
@@ -46,7 +48,7 @@ class Laboratory(Struct, frozen=True, forbid_unknown_fields=True):
         ),
     ] = "gc-1"
     language: Annotated[Language, choice(say("Default language"), LANGUAGES)] = "en"
-    designation: Annotated[Literal["ASTM", "GOST", "INSO"], Meta(title=say("Name the standards as"))] = "ASTM"
+    designation: Annotated[Body, Meta(title=say("Name the standards as"))] = "ASTM"
 
 
 class Access(Struct, frozen=True, forbid_unknown_fields=True):

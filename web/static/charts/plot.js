@@ -1,0 +1,28 @@
+// A method's own Plot, such as a boiling curve or a calibration's residuals.
+import { h } from "../core/dom.js";
+import { createChart, legend, rangeOf } from "./chart.js";
+
+const INKS = ["signal", "oven", "third", "fourth", "bad", "muted"];
+
+/** Series with the same label share an ink. `inkOf(series)` may choose one. */
+export function plotCard(plot, inkOf = () => null) {
+  const labels = [...new Set(plot.series.map((series) => series.label))];
+  const ink = (series) => inkOf(series) ?? INKS[labels.indexOf(series.label) % INKS.length];
+  const chart = createChart(plot.title);
+  chart.show({
+    x: rangeOf(plot.series.flatMap((series) => series.x), 0.03),
+    y: rangeOf(plot.series.flatMap((series) => series.y), 0.08),
+    xLabel: plot.x_label,
+    yLabel: plot.y_label,
+    paint(pen) {
+      for (const series of plot.series.filter(({ style }) => style !== "points")) {
+        pen.line(series.x, series.y, ink(series), { dashed: series.style === "dashed" });
+      }
+      for (const series of plot.series.filter(({ style }) => style === "points")) pen.points(series.x, series.y, ink(series));
+    },
+  });
+  const key = h("div");
+  const firsts = labels.filter(Boolean).map((label) => plot.series.find((series) => series.label === label));
+  legend(key)(firsts.length > 1 ? firsts.map((series) => [series.label, ink(series), series.style]) : []);
+  return h("section.card.plot", h("h2", plot.title), chart.element, key);
+}

@@ -1,0 +1,76 @@
+// Polls the instrument's status, and knows at every moment whether what it holds is still true.
+import { get } from "./api.js";
+import { refreshSession, session } from "./session.js";
+
+const EVERY_MS = 1000;
+const SLOW_MS = 2000;
+const GIVE_UP_MS = 8000;
+const HISTORY_POINTS = 600;
+
+/** `link` is "waiting", "live", "slow", "lost" or "closed" (a sign-in is needed). `status` is null unless live. */
+export const instrument = { link: "waiting", status: null, simulated: false, problem: "", history: [] };
+
+const listeners = new Set();
+let timer, polling, askAgain;
+
+/** Calls `listener` now and after every poll, until `signal` is aborted. */
+export function onStatus(listener, signal) {
+  if (signal?.aborted) return;
+  listeners.add(listener);
+  signal?.addEventListener("abort", () => listeners.delete(listener));
+  listener(instrument);
+}
+
+/** Runs `task` after each successful poll, never two at once. The next poll makes up for one that fails. */
+export function whileLive(task, signal) {
+  let busy = false;
+  onStatus(async ({ status }) => {
+    if (!status || busy) return;
+    busy = true;
+    try {
+      await task(status);
+    } catch (problem) {
+      if (problem.status === undefined) throw problem;
+    } finally {
+      busy = false;
+    }
+  }, signal);
+}
+
+export function watchStatus() {
+  document.addEventListener("visibilitychange", () => (document.hidden ? publish("waiting") : pollNow()));
+  addEventListener("session", pollNow);
+  pollNow();
+}
+
+export async function pollNow() {
+  clearTimeout(timer);
+  askAgain = polling;
+  if (polling || document.hidden) return;
+  polling = true;
+  const slow = setTimeout(() => instrument.link === "lost" || publish("slow"), SLOW_MS);
+  const outcome = await ask();
+  clearTimeout(slow);
+  polling = false;
+  timer = setTimeout(pollNow, askAgain ? 0 : EVERY_MS);
+  if (!document.hidden) publish(...outcome);
+}
+
+async function ask() {
+  try {
+    // A restarted appliance has forgotten its sessions.
+    if (!session || instrument.link === "lost") await refreshSession();
+    return session.may_read ? ["live", await get("/status", {}, { timeoutMs: GIVE_UP_MS })] : ["closed"];
+  } catch (problem) {
+    return problem.status === 401 ? ["closed"] : ["lost", null, problem.status ? problem.message : ""];
+  }
+}
+
+function publish(link, status = null, problem = "") {
+  Object.assign(instrument, { link, status, problem });
+  if (status?.control) instrument.simulated = status.simulated;
+  const { signal_mv = null, oven_c = null } = status?.control ?? {};
+  instrument.history = [...instrument.history.slice(-HISTORY_POINTS), { atMs: performance.now(), signal_mv, oven_c }];
+  document.documentElement.dataset.link = link;
+  for (const listener of [...listeners]) listener(instrument);
+}

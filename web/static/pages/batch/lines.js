@@ -1,0 +1,103 @@
+// The form of one line of a batch, and the dialogs that use it.
+import { fill, h } from "../../core/dom.js";
+import { runTitle } from "../../core/states.js";
+import { instrument } from "../../core/status.js";
+import { t } from "../../core/words.js";
+import { objectForm } from "../../forms/form.js";
+import { choiceField, reasonField, switchField, TYPED_INTO } from "../../forms/inputs.js";
+import { narrowed, resolved } from "../../forms/schema.js";
+import { dialog } from "../../ui/dialog.js";
+
+const OF_ONE_TRACE = ["edits", "peak_names"];
+
+/** The numbers that were entered for a run, as short texts. Tables by compound are given one by one. */
+export function enteredFigures(schema, fields) {
+  const entered = Object.entries(schema.properties).filter(([name, each]) => !each.readOnly && name in fields);
+  return entered.flatMap(([name, { title, type, propertyNames: keys }]) => {
+    if (typeof fields[name] === "number") return `${title}: ${fields[name]}`;
+    const label = (key) => keys?.enumTitles?.[keys.enum.indexOf(key)] ?? key;
+    const figures = type === "object" ? Object.entries(fields[name] ?? {}).filter(([, value]) => value !== null) : [];
+    return figures.length ? `${title}: ${figures.map(([key, value]) => `${label(key)} ${value}`).join("; ")}` : [];
+  });
+}
+
+/** Gives {element, read}, and `read` a Line. A `typed` run has its table of peaks, and no trace. */
+export function lineForm({ roles, method }, line, { typed = false, withVial = false } = {}) {
+  const schemas = Object.entries(roles).map(([name, role]) => [name, role.label, resolved(role.schema)]);
+  const offered = schemas.filter(([, , schema]) => !typed || schema.properties.peaks);
+  const role = choiceField(t("Kind of run"), offered, { value: line.role });
+  const vials = withVial && instrument.status?.control?.simulator?.vials[method.method.standard];
+  const vialChoices = vials && [["", t("As the line says")], ...vials.map((name) => [name, name])];
+  const vial = vials && choiceField(t("Simulated vial"), vialChoices, { value: line.vial });
+  const element = h("div");
+  let form;
+
+  function build() {
+    const [, , whole] = offered.find(([name]) => name === role.read());
+    const schema = narrowed(whole, (_, name) => typed || name !== "peaks");
+    const fits = (name, value) => OF_ONE_TRACE.includes(name) || (typeof value === "object") === ["object", "array"].includes(whole.properties[name]?.type);
+    const known = Object.entries(line.fields).filter(([name]) => name in whole.properties || OF_ONE_TRACE.includes(name));
+    const fields = Object.fromEntries(known.filter(([name, value]) => role.read() === line.role || fits(name, value)));
+    if (form) fields.name = form.controls.get("name").read();
+    form = objectForm(schema, fields, { compounds: method.compounds });
+    fill(element, form.element);
+    if (line.id) form.element.append(role.element);
+    else form.element.prepend(role.element);
+    if (vial) form.element.append(vial.element);
+  }
+
+  role.input.addEventListener("change", build);
+  build();
+  return { element, read: () => ({ role: role.read(), fields: form.read(), ...(vial && { vial: vial.read() }) }) };
+}
+
+export function addLine(work) {
+  const form = lineForm(work, { role: "sample", fields: {} }, { withVial: true });
+  const onSubmit = () => work.change("POST", `/batches/${work.detail.batch.id}/lines`, { lines: [form.read()] });
+  return dialog({ title: t("Add a run"), body: form.element, submit: t("Add"), onSubmit, wide: true });
+}
+
+/** A run that has been made can be corrected too, with a reason. */
+export function editLine(work, run, { title = runTitle(run), submit = t("Save") } = {}) {
+  const made = !["queued", "skipped"].includes(run.state);
+  const form = lineForm(work, run, { typed: run.source === "typed", withVial: !made });
+  const reason = made && reasonField();
+  const isTwin = (other) => other.id !== run.id && other.state === "queued" && other.role === run.role && other.name === run.name;
+  const twins = !made && run.name ? work.detail.runs.filter(isTwin) : [];
+  // Runs of one weighed mixture share its masses, but duplicates of a sample may be weighed apart.
+  const also = twins.length > 0 && switchField(t("The same for the other lines with this name ({count})", { count: twins.length }), {
+    value: run.role === "calibration",
+  });
+  if (run.problem) markFirstEmpty(form.element);
+
+  async function onSubmit() {
+    const body = { ...form.read(), ...(reason && { reason: reason.read() }) };
+    for (const each of [run, ...(also && also.read() ? twins : [])]) await work.change("PATCH", `/runs/${each.id}`, body);
+  }
+  return dialog({ title, body: [form.element, also && also.element, reason && reason.element], submit, onSubmit, wide: true });
+}
+
+function markFirstEmpty(element) {
+  [...element.querySelectorAll(TYPED_INTO)].find((input) => input.ariaRequired && !input.value)?.setAttribute("data-first", "");
+}
+
+/** Goes through the lines that still lack something, one after the other. */
+export async function fillIn(work) {
+  for (let from = 0; ; ) {
+    const { runs } = work.detail;
+    const index = runs.findIndex((run, at) => at >= from && run.problem);
+    if (index < 0) return;
+    const title = t("Line {number}: {name}", { number: index + 1, name: runTitle(runs[index]) });
+    const more = runs.slice(index + 1).some((run) => run.problem);
+    if (!(await editLine(work, runs[index], { title, submit: more ? t("Save and go on") : t("Save") }))) return;
+    from = index + 1;
+  }
+}
+
+export function setExcluded(work, run) {
+  const reason = reasonField({ first: true });
+  const title = run.excluded ? t("Count it again") : t("Leave it out");
+  const onSubmit = () => work.change("PATCH", `/runs/${run.id}`, { excluded: !run.excluded, reason: reason.read() });
+  const text = h("p", t("The run itself is kept. The batch's results are computed again."));
+  return dialog({ title: `${runTitle(run)} · ${title}`, body: [text, reason.element], submit: t("Save"), onSubmit });
+}

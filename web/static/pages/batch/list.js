@@ -1,0 +1,28 @@
+import { h } from "../../core/dom.js";
+import { moment } from "../../core/format.js";
+import { BATCH_STATES } from "../../core/states.js";
+import { t } from "../../core/words.js";
+import { pagedList } from "../../ui/paged.js";
+import { badge, details, empty, heading, link, row, tabs } from "../../ui/widgets.js";
+
+export async function show({ signal }) {
+  const list = pagedList("/batches", "batches", batchRow, () => empty("vials", t("A batch is a queue of injections for one method.")));
+  await list.load();
+  list.follow(signal);
+  return [batchesHeading(t("Batches"), "#/batches"), list.element];
+}
+
+export function batchesHeading(title, current) {
+  const pages = tabs([["#/batches", t("Batches")], ["#/runs", t("Runs")]], current);
+  return heading(title, { actions: [pages, link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" })] });
+}
+
+function batchRow(batch) {
+  const done = t("Runs done: {done} of {all}", { done: batch.runs_complete, all: batch.runs_complete + batch.runs_pending });
+  return row({
+    open: `#/batches/${batch.id}`,
+    title: batch.name,
+    detail: details(moment(batch.created_at), batch.operator, batch.method_name),
+    end: [badge(...BATCH_STATES[batch.state]), h("small", done)],
+  });
+}

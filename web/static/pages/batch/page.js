@@ -1,0 +1,147 @@
+// One batch: its queue, which can be edited while it runs, and its results.
+import { download, forms, get, send } from "../../core/api.js";
+import { h, region } from "../../core/dom.js";
+import { go } from "../../core/router.js";
+import { BATCH_STATES, runTitle } from "../../core/states.js";
+import { onStatus, pollNow, whileLive } from "../../core/status.js";
+import { t } from "../../core/words.js";
+import { switchField, textField } from "../../forms/inputs.js";
+import { confirm, dialog } from "../../ui/dialog.js";
+import { menuButton } from "../../ui/menu.js";
+import { badge, button, card, chooseFiles, heading, notice, rows, simulatedBadge } from "../../ui/widgets.js";
+import { faultNotice, injectNotice } from "../instrument/attention.js";
+import { resultRow } from "../result/row.js";
+import { addLine, fillIn } from "./lines.js";
+import { queue } from "./queue.js";
+
+const POLLS_A_REFRESH = 3;
+
+/** The other modules of this page share a `work`: {detail, method, roles, reordering, change, refresh}. */
+export async function show({ id, signal }) {
+  const [detail, { standards }] = await Promise.all([get(`/batches/${id}`), forms()]);
+  const method = await get(`/methods/${detail.batch.method_id}`, { version: detail.batch.method_version });
+  const [top, prompts, notices, results, lines] = [h("div.sticky"), h("div.stack"), h("div.stack"), h("div.stack"), h("div")];
+  const work = { detail, method, roles: standards[detail.batch.standard].roles, reordering: false, change, refresh, draw };
+  const showTop = region(top, () => batchHeading(work));
+  const showNotices = region(notices, drawNotices);
+  const showResults = region(results, (found) => found.length > 0 && card(t("Results"), rows(found.map(resultRow))));
+  const showLines = region(lines, () => queue(work));
+  let [asked, polls, seen] = [0, 0, null];
+
+  function draw() {
+    const { batch, runs, checks } = work.detail;
+    const steady = runs.map((run) => ({ ...run, slices: 0 }));
+    showTop(batch, steady, work.detail.results.length);
+    showNotices(batch, checks);
+    showResults(work.detail.results);
+    showLines(steady, batch.state, work.reordering);
+  }
+
+  async function refresh() {
+    const mine = ++asked;
+    const fresh = await get(`/batches/${id}`);
+    if (mine === asked) work.detail = fresh;
+    draw();
+  }
+
+  async function change(verb, path, body) {
+    const answer = await send(verb, path, body);
+    await refresh();
+    pollNow();
+    return answer;
+  }
+
+  whileLive(async (status) => {
+    const now = JSON.stringify([status.batch, status.run?.id]);
+    if (!work.discarded && (now !== seen || ++polls % POLLS_A_REFRESH === 0)) await refresh();
+    seen = now;
+  }, signal);
+  const showPrompts = region(prompts, (fault, name, wired) => [fault && faultNotice(fault), name && injectNotice(name, wired)]);
+  onStatus(({ status }) => {
+    const { control, run } = status ?? {};
+    const waiting = control?.waiting_for_injection && run?.batch_id === id;
+    showPrompts(control?.fault, waiting && runTitle(run), control?.has_start_input && !status.simulated);
+  }, signal);
+  draw();
+  return [top, prompts, notices, h("div.columns", results, lines)];
+}
+
+function drawNotices(batch, checks) {
+  const expected = batch.runs_pending > 0;
+  return [
+    batch.state === "paused" && batch.pause_reason && notice("warn", [h("strong", t("The batch is paused.")), " ", batch.pause_reason]),
+    batch.problem && batch.runs_complete > 0 && notice(expected ? "plain" : "bad", [h("strong", t("No results yet.")), " ", batch.problem]),
+    checks.map((check) => notice("bad", check.message)),
+  ];
+}
+
+function batchHeading(work) {
+  const { batch, runs } = work.detail;
+  return heading(batch.name, {
+    back: "#/batches",
+    badges: [badge(...BATCH_STATES[batch.state]), runs.some((run) => run.simulated) && simulatedBadge(), batch.manual && badge(t("Inject by hand"))],
+    detail: t("{method}, version {version}", { method: batch.method_name, version: batch.method_version }),
+    actions: [mainAction(work), menuButton(batch.name, () => otherActions(work))],
+  });
+}
+
+function mainAction(work) {
+  const { batch, runs, results } = work.detail;
+  const path = `/batches/${batch.id}`;
+  const primary = { kind: "primary", needs: "operator" };
+  const incomplete = runs.filter((run) => run.problem).length;
+  async function start() {
+    await work.change("POST", `${path}/start`);
+    go("#/");
+  }
+  if (batch.state === "running") return button(t("Pause after this run"), () => work.change("POST", `${path}/pause`), { needs: "operator", symbol: "pause" });
+  if (incomplete) return button(t("Fill in ({count})", { count: incomplete }), () => fillIn(work), { ...primary, symbol: "edit" });
+  if (batch.runs_pending) return button(batch.state === "draft" ? t("Start") : t("Go on"), start, { ...primary, symbol: "play" });
+  if (batch.state !== "finished" && batch.runs_complete) return button(t("End the batch"), () => finish(work), { ...primary, symbol: "check" });
+  return results.length > 0 && button("PDF", () => download(`${path}/report.pdf`), { kind: "primary", symbol: "download" });
+}
+
+function otherActions(work) {
+  const { batch, runs, results } = work.detail;
+  const idle = batch.state !== "running";
+  const begun = runs.some((run) => !["queued", "skipped"].includes(run.state));
+  const importFiles = () => chooseFiles(async (files) => (await import("./import.js")).importFiles(work, files), { multiple: true });
+  const canType = Object.values(work.roles).some(({ schema }) => Object.values(schema.$defs).some((each) => each.properties?.peaks));
+  return [
+    ["plus", t("Add a run"), () => addLine(work), "operator"],
+    idle && ["upload", t("Import files"), importFiles, "operator"],
+    idle && canType && ["edit", t("Type a run from a chart"), async () => (await import("./import.js")).typeRun(work), "operator"],
+    results.length > 0 && ["report", t("Report as PDF"), () => download(`/batches/${batch.id}/report.pdf`)],
+    results.length > 0 && ["download", t("Table as XLSX"), () => download("/results.xlsx", { batch_id: batch.id })],
+    batch.runs_complete > 0 && ["repeat", t("Reprocess the batch"), () => reprocess(work), "operator"],
+    ["sliders", t("Name and injection"), () => changeOptions(work), "operator"],
+    idle && begun && batch.state !== "finished" && ["check", t("End the batch"), () => finish(work), "operator"],
+    idle && !begun && ["remove", t("Discard the batch"), () => discard(work), "operator"],
+  ];
+}
+
+async function reprocess(work) {
+  if (await (await import("./reprocess.js")).reprocess(work.detail.batch.id)) await work.refresh();
+}
+
+function changeOptions(work) {
+  const { batch } = work.detail;
+  const name = textField(t("Name of the batch"), { value: batch.name, required: true, maxLength: 200 });
+  const manual = switchField(t("Inject by hand"), { value: batch.manual, description: t("The batch waits for you at each run.") });
+  const onSubmit = () => work.change("PATCH", `/batches/${batch.id}`, { name: name.read(), manual: manual.read() });
+  return dialog({ title: t("Name and injection"), body: [name.element, manual.element], submit: t("Save"), onSubmit });
+}
+
+function finish(work) {
+  const text = t("The runs that are left are skipped, and the results become final.");
+  const onSubmit = () => work.change("POST", `/batches/${work.detail.batch.id}/finish`);
+  return confirm(t("End the batch?"), text, t("End the batch"), onSubmit, "primary");
+}
+
+function discard(work) {
+  return confirm(t("Discard the batch?"), t("Its names and masses will be lost."), t("Discard"), async () => {
+    await send("DELETE", `/batches/${work.detail.batch.id}`);
+    work.discarded = true;
+    go("#/batches");
+  });
+}

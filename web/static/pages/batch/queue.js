@@ -1,0 +1,78 @@
+// A batch's runs in their order, with what can be done to each.
+import { h } from "../../core/dom.js";
+import { runTitle } from "../../core/states.js";
+import { t } from "../../core/words.js";
+import { resolved } from "../../forms/schema.js";
+import { menuButton } from "../../ui/menu.js";
+import { button, chooseFiles, details, iconButton, row, rows } from "../../ui/widgets.js";
+import { stateBadge } from "../run/row.js";
+import { addLine, editLine, enteredFigures, setExcluded } from "./lines.js";
+
+const isUnmade = (run) => ["queued", "skipped"].includes(run.state);
+const isMovable = (run) => isUnmade(run) || run.source !== "instrument";
+
+export function queue(work) {
+  const { runs } = work.detail;
+  const movable = runs.filter(isMovable);
+  function toggle() {
+    work.reordering = !work.reordering;
+    work.draw();
+  }
+  const reorder = button(work.reordering ? t("Done") : t("Reorder"), toggle, {
+    symbol: work.reordering ? "check" : "order",
+    needs: "operator",
+  });
+  const add = button(t("Add a run"), () => addLine(work), { symbol: "plus", needs: "operator" });
+  return h(
+    "section.card",
+    h("div.toolbar", h("h2", t("Sequence")), (movable.length > 1 || work.reordering) && reorder, add),
+    runs.length ? rows(runs.map((run, index) => line(work, run, index + 1, movable))) : h("p.muted", t("Add runs, or import files from the menu above.")),
+  );
+}
+
+function line(work, run, number, movable) {
+  const figures = enteredFigures(resolved(work.roles[run.role].schema), run.fields);
+  const label = t("More for line {number}", { number });
+  return row({
+    open: isUnmade(run) ? () => editLine(work, run) : `#/runs/${run.id}`,
+    needs: "operator",
+    kind: run.state === "skipped" || run.excluded ? "void" : run.state,
+    lead: h("span.count", String(number)),
+    title: runTitle(run),
+    detail: details(run.name.trim() && run.label, figures, run.vial, run.source_file),
+    end: stateBadge(run),
+    tools: work.reordering ? arrows(work, run, movable) : menuButton(runTitle(run), () => actions(work, run, movable), { label, kind: "bare" }),
+  });
+}
+
+function move(work, run, movable, position) {
+  const order = movable.map((each) => each.id).filter((id) => id !== run.id);
+  order.splice(position, 0, run.id);
+  return work.change("PUT", `/batches/${run.batch_id}/order`, { run_ids: order });
+}
+
+function arrows(work, run, movable) {
+  const index = movable.indexOf(run);
+  const arrow = (symbol, label, to) => iconButton(symbol, label, () => move(work, run, movable, to), { disabled: !movable[to] });
+  return index >= 0 && [arrow("up", t("Move up"), index - 1), arrow("down", t("Move down"), index + 1)];
+}
+
+function actions(work, run, movable) {
+  const path = `/runs/${run.id}`;
+  const [unmade, queued] = [isUnmade(run), run.state === "queued"];
+  const waiting = movable.filter(isUnmade);
+  const fillable = queued && work.detail.batch.state !== "running";
+  const importInto = () => chooseFiles(async (files) => (await import("./import.js")).importFiles(work, files, run));
+  const typeInto = async () => (await import("./import.js")).typeRun(work, run);
+  const items = [
+    run.state !== "active" && ["edit", unmade ? t("Edit") : t("Correct the entries"), () => editLine(work, run)],
+    queued && waiting[0] !== run && ["up", t("Run this next"), () => move(work, run, waiting, 0)],
+    ["repeat", t("Repeat"), () => work.change("POST", `${path}/repeat`)],
+    unmade && ["skip", queued ? t("Skip") : t("Put back in the queue"), () => work.change("PATCH", path, { skipped: queued })],
+    run.state === "complete" && ["skip", run.excluded ? t("Count it again") : t("Leave it out"), () => setExcluded(work, run)],
+    fillable && ["upload", t("Import a file for this line"), importInto],
+    fillable && resolved(work.roles[run.role].schema).properties.peaks && ["edit", t("Type a run from a chart"), typeInto],
+    unmade && ["remove", t("Remove"), () => work.change("DELETE", path)],
+  ];
+  return items.filter(Boolean).map((item) => [...item, "operator"]);
+}

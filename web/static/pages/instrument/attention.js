@@ -1,0 +1,58 @@
+// What waits for a person: a fault, an injection, a paused batch, a warning.
+import { send } from "../../core/api.js";
+import { h, region } from "../../core/dom.js";
+import { session } from "../../core/session.js";
+import { runTitle } from "../../core/states.js";
+import { onStatus, pollNow } from "../../core/status.js";
+import { t } from "../../core/words.js";
+import { button, link, notice } from "../../ui/widgets.js";
+
+/** A button that sends one command to the instrument. */
+export function command(label, path, { body, ...options } = {}) {
+  const task = async () => {
+    await send("POST", path, body);
+    await pollNow();
+  };
+  return button(label, task, { kind: "primary", needs: "operator", ...options });
+}
+
+export function faultNotice(fault) {
+  return notice("bad", [h("strong", fault.message), h("p", fault.remedy)], command(t("Clear the fault"), "/clear-fault"));
+}
+
+export function injectNotice(name, hasStartInput) {
+  const how = hasStartInput ? t("The run starts on the chromatograph's start signal, or on this button.") : t("Press the button as you inject.");
+  const start = command(t("Start the run"), "/inject", { symbol: "syringe" });
+  return notice("warn", [h("strong.loud", t("Inject {name} now", { name })), h("p", how)], start);
+}
+
+export function attention(signal) {
+  const element = h("div.attention.stack", { "aria-live": "polite" });
+  const draw = region(element, ({ fault, inject, hasStartInput, paused, warnings, untuned, needsSetup }) => [
+    fault && faultNotice(fault),
+    inject && injectNotice(inject, hasStartInput),
+    paused && !fault && pausedNotice(paused),
+    warnings?.map((warning) => notice("warn", warning)),
+    untuned && notice("plain", t("The oven has not been tuned yet."), link(t("Autotune"), "#/settings/tests")),
+    needsSetup && notice("plain", t("Nobody has an account yet."), button(t("Make the first administrator"), () => {}, { needs: "viewer" })),
+  ]);
+  onStatus(({ status }) => {
+    const { control, batch, run, warnings } = status ?? {};
+    const unused = status?.state === "idle" && !batch;
+    draw({
+      fault: control?.fault,
+      inject: control?.waiting_for_injection && run && runTitle(run),
+      hasStartInput: control?.has_start_input && !status.simulated,
+      paused: batch?.state === "paused" && { id: batch.id, reason: batch.pause_reason, pending: batch.runs_pending },
+      warnings,
+      untuned: unused && control.mode === "control" && !control.tuned && !status.simulated,
+      needsSetup: unused && session.needs_setup,
+    });
+  }, signal);
+  return element;
+}
+
+function pausedNotice({ id, reason, pending }) {
+  const goOn = pending > 0 && command(t("Go on with the batch"), `/batches/${id}/start`, { symbol: "play" });
+  return notice("warn", [h("strong", t("The batch is paused.")), " ", reason], goOn);
+}

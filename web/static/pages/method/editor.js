@@ -1,0 +1,116 @@
+// A method's oven program and settings. Saving makes a new version; nothing stored is changed.
+import { createChart } from "../../charts/chart.js";
+import { forms, get, send } from "../../core/api.js";
+import { fill, h } from "../../core/dom.js";
+import { fixed, moment } from "../../core/format.js";
+import { Problem } from "../../core/http.js";
+import { go } from "../../core/router.js";
+import { instrument } from "../../core/status.js";
+import { t } from "../../core/words.js";
+import { objectForm } from "../../forms/form.js";
+import { reasonField, textField } from "../../forms/inputs.js";
+import { resolved } from "../../forms/schema.js";
+import { settingsForm } from "../../forms/settings.js";
+import { dialog } from "../../ui/dialog.js";
+import { menuButton } from "../../ui/menu.js";
+import { toast } from "../../ui/toast.js";
+import { badge, button, card, details, heading, link, notice } from "../../ui/widgets.js";
+import { corners } from "./program.js";
+
+export async function show(page) {
+  const [schemas, detail, latest] = await Promise.all([forms(), startingPoint(page), page.query.version && get(`/methods/${page.id}`)]);
+  const { method } = detail;
+  const name = textField(t("Name"), { value: page.id ? method.name : "", required: true, maxLength: 200, wide: true });
+  const program = objectForm(resolved(schemas.program), method.program);
+  const settings = await settingsForm(detail, method.settings);
+  const read = () => ({ name: name.read(), standard: method.standard, program: program.read(), settings: settings.read() });
+  const body = h(
+    "div.stack",
+    card(null, name.element),
+    card(t("Oven program"), h("div.program", program.element, ovenPreview(program))),
+    card(t("Calculation"), settings.element),
+  );
+  body.addEventListener("input", () => (page.unsaved = () => true));
+
+  const save = button(t("Save"), () => (page.id ? revise(page.id, read()) : create(read())), { kind: "primary", needs: "administrator" });
+  const old = latest && latest.version > detail.version;
+  return [
+    heading(page.id ? method.name : t("New method"), {
+      back: "#/methods",
+      badges: page.id > 0 && [badge(t("Version {number}", { number: detail.version }), old ? "warn" : "plain"), detail.archived && badge(t("Archived"), "warn")],
+      detail: page.id ? details(moment(detail.created_at), detail.user) : t("Starting from: {method}", { method: method.name }),
+      actions: [save, page.id > 0 && menuButton(method.name, () => otherActions(detail))],
+    }),
+    old && notice("warn", t("This is an earlier version. Saving it makes it the latest again."), link(t("Open the latest"), `#/methods/${page.id}`)),
+    body,
+  ];
+}
+
+async function startingPoint({ id, query }) {
+  if (id || query.copy) return get(`/methods/${id || Number(query.copy)}`, { version: query.version });
+  const method = (await forms()).standards[query.standard]?.preset;
+  if (!method) throw new Problem(t("There is no such page."), 404);
+  return { method, ...(await send("POST", "/methods/preview", method)) };
+}
+
+function ovenPreview(form) {
+  const [chart, summary] = [createChart(t("Oven program")), h("div.stack")];
+  function draw() {
+    let points;
+    try {
+      points = corners(Object.fromEntries([...form.controls].map(([key, control]) => [key, control.peek()])));
+    } catch (problem) {
+      // A number that is half typed leaves the last picture standing.
+      if (problem instanceof Problem) return;
+      throw problem;
+    }
+    const [minutes, celsius] = [points.map(([seconds]) => seconds / 60), points.map(([, level]) => level ?? null)];
+    const [highest, limit] = [Math.max(...celsius), instrument.status?.control?.max_oven_c];
+    chart.show({
+      x: [0, minutes.at(-1) * 1.02 || 1],
+      y: [0, 1.2 * highest || 100],
+      xLabel: t("Time, min"),
+      yLabel: "°C",
+      paint(pen) {
+        pen.area([0, ...minutes, minutes.at(-1)], [0, ...celsius, 0], "oven", 0.12);
+        pen.line(minutes, celsius, "oven", { width: 2.5 });
+        pen.points(minutes, celsius, "oven");
+      },
+    });
+    fill(
+      summary,
+      h("strong", t("A run lasts {minutes} min.", { minutes: fixed(minutes.at(-1), 1) })),
+      limit && highest > limit && notice("bad", t("This instrument's oven is limited to {limit} °C.", { limit })),
+    );
+  }
+  form.element.addEventListener("input", draw);
+  draw();
+  return h("div.preview.plot", chart.element, summary);
+}
+
+async function create(method) {
+  const { id } = await send("POST", "/methods", method);
+  go(`#/methods/${id}`);
+}
+
+async function revise(id, method) {
+  await send("POST", "/methods/preview", method);
+  const reason = reasonField({ required: false });
+  const text = h("p", t("New batches will use the new version. Existing batches and results keep the one that they have."));
+  const onSubmit = () => send("PATCH", `/methods/${id}`, { method, reason: reason.read() });
+  if (!(await dialog({ title: t("Save a new version"), body: [text, reason.element], submit: t("Save"), onSubmit }))) return;
+  go(`#/methods/${id}`);
+  toast(t("Saved."));
+}
+
+function otherActions({ id, version, archived }) {
+  const open = (hash) => () => (location.hash = hash);
+  const archive = () => send("PATCH", `/methods/${id}`, { archived: !archived }).then(() => go("#/methods"));
+  return [
+    !archived && ["vials", t("New batch"), open(`#/batches/new?method=${id}`), "operator"],
+    ["plus", t("Copy to a new method"), open(`#/methods/new?copy=${id}`), "administrator"],
+    version > 1 && ["undo", t("Open the version before"), open(`#/methods/${id}?version=${version - 1}`)],
+    ["disk", archived ? t("Take out of the archive") : t("Archive"), archive, "administrator"],
+    ["list", t("Audit trail"), open(`#/settings/audit?subject=method+${id}`)],
+  ];
+}

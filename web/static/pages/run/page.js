@@ -1,0 +1,146 @@
+// One run: its chromatogram, its peaks and its record.
+import { download, forms, get, send } from "../../core/api.js";
+import { fill, h } from "../../core/dom.js";
+import { fixed, significant } from "../../core/format.js";
+import { reload } from "../../core/router.js";
+import { runTitle } from "../../core/states.js";
+import { whileLive } from "../../core/status.js";
+import { t } from "../../core/words.js";
+import { resolved } from "../../forms/schema.js";
+import { menuButton } from "../../ui/menu.js";
+import { toast } from "../../ui/toast.js";
+import { button, card, details, empty, facts, figure, heading, link, notice, rows, simulatedBadge, table } from "../../ui/widgets.js";
+import { editLine, enteredFigures, setExcluded } from "../batch/lines.js";
+import { resultRow } from "../result/row.js";
+import { chooseOverlays } from "./overlays.js";
+import { injectedAt, stateBadge } from "./row.js";
+import { createViewer, loadLayer } from "./viewer.js";
+
+export async function show(page) {
+  // A run with no blank comes back as it is, so the trace need not wait for the details.
+  const [detail, layer, { standards }] = await Promise.all([get(`/runs/${page.id}`), loadLayer(page.id, t("Signal"), true), forms()]);
+  const { run, view, results } = detail;
+  const { roles } = standards[detail.standard];
+  const stage = h("div.stage");
+  const below = h(
+    "div.stack",
+    run.notes.map((note) => notice("plain", note)),
+    results.length > 0 && card(t("Results"), rows(results.map(resultRow))),
+  );
+  const top = (...actions) =>
+    heading(runTitle(run), {
+      back: `#/batches/${run.batch_id}`,
+      badges: [stateBadge(run), run.simulated && simulatedBadge()],
+      detail: details(t("Run {number}", { number: run.id }), run.label, injectedAt(run)),
+      actions: [...actions, menuButton(runTitle(run), () => otherActions(detail, roles))],
+    });
+
+  let viewer;
+  if (layer.whole.slices) viewer = buildStage({ page, detail, layer, stage, below, top });
+  else fill(stage, top(), empty("trace", run.source === "typed" ? t("This run was typed from a chart, so it has no trace.") : t("Nothing has been recorded yet.")));
+  if (view?.peaks.length) below.append(peakTable(view.peaks, layer.whole.unit, viewer));
+  below.append(record(run, resolved(roles[run.role].schema)));
+  if (run.state === "active") followRun(page, run, viewer);
+  return [stage, below];
+}
+
+function buildStage({ page, detail, layer, stage, below, top }) {
+  const [line, head, tools] = [h("p.hint", { "aria-live": "polite" }), h("div"), h("div.toolbar")];
+  const viewer = createViewer((peak) => (viewer.tool ? viewer.tool.selected(peak) : describe(peak)));
+  const describe = (peak) => fill(line, peak ? peakFacts(peak) : t("Drag across a stretch to zoom in. Tap a peak for its figures."));
+
+  async function integrate() {
+    const { startEditing } = await import("./editor.js");
+    viewer.layers[0] = layer;
+    below.hidden = true;
+    startEditing({ page, detail, viewer, head, tools, line, onCancel: reset });
+  }
+
+  function reset() {
+    Object.assign(viewer, { view: detail.view, tool: null });
+    below.hidden = false;
+    const editable = detail.run.state === "complete" && button(t("Edit peaks"), integrate, { symbol: "edit", needs: "operator" });
+    fill(head, top(editable));
+    fill(tools, button(t("Overlay"), () => chooseOverlays(detail, viewer), { symbol: "layers" }), viewer.key, viewer.buttons);
+    viewer.select(null);
+  }
+
+  viewer.layers = [layer];
+  reset();
+  fill(stage, head, h("section.card.live", tools, viewer.chart.element, line));
+  return viewer;
+}
+
+function peakFacts(peak) {
+  return details(
+    peak.name && h("strong", peak.name),
+    t("{minutes} min", { minutes: fixed(peak.rt_min, 3) }),
+    t("Area {area}", { area: significant(peak.area, 5) }),
+    t("Height {height}", { height: significant(peak.height) }),
+    peak.saturated && t("Clipped"),
+  );
+}
+
+function followRun(page, run, viewer) {
+  whileLive(async (status) => {
+    if (status.run?.id !== run.id || (!viewer && status.run.slices)) return reload();
+    if (!viewer) return;
+    viewer.layers[0] = await loadLayer(run.id, t("Signal"), false);
+    viewer.draw();
+  }, page.signal);
+}
+
+function peakTable(peaks, unit, viewer) {
+  const total = peaks.reduce((sum, peak) => sum + peak.area, 0);
+  function showPeak(peak) {
+    const width = peak.end_min - peak.start_min;
+    viewer.zoomTo([peak.start_min - 2 * width, peak.end_min + 2 * width]);
+    viewer.select(viewer.view?.peaks.find((each) => each.rt_min === peak.rt_min));
+    document.getElementById("page").scrollTop = 0;
+  }
+  const columns = [t("Time, min"), t("Name"), t("Area"), t("Area, %"), t("Height"), t("Resolution"), t("Tailing"), t("Plates"), t("Code")];
+  const cells = (peak) => [
+    viewer ? button(fixed(peak.rt_min, 3), () => showPeak(peak), { kind: "bare" }) : fixed(peak.rt_min, 3),
+    details(peak.name, peak.saturated && h("strong.problem", t("Clipped"))),
+    ...[significant(peak.area, 5), fixed((100 * peak.area) / total, 2), significant(peak.height)].map((text) => figure(text)),
+    ...[fixed(peak.resolution, 1), fixed(peak.tailing, 2), fixed(peak.plates, 0), peak.code].map((text) => figure(text)),
+  ];
+  const units = unit && t("Heights are in {unit}, and areas in {unit} × s. Codes: B baseline, V valley, T skimmed, M manual.", { unit });
+  return card(t("Peaks"), table(t("Peaks"), columns, peaks.map(cells)), h("small.muted", units));
+}
+
+function record(run, schema) {
+  return card(
+    t("Record"),
+    facts([
+      [t("Batch"), link(run.batch, `#/batches/${run.batch_id}`, { kind: "inline" })],
+      [t("Operator"), run.operator],
+      [t("Injected"), injectedAt(run)],
+      [t("Entries"), enteredFigures(schema, run.fields).join(" · ")],
+      [t("File"), run.source_file],
+      [t("Simulated vial"), run.vial],
+      [t("Slices"), run.state !== "active" && run.slices],
+      [t("Manual edits"), (run.fields.edits?.length ?? 0) + Object.keys(run.fields.peak_names ?? {}).length],
+      ["SHA-256", run.sha256],
+    ]),
+  );
+}
+
+function otherActions(detail, roles) {
+  const { run } = detail;
+  const path = `/runs/${run.id}`;
+  const method = { method: { standard: detail.standard }, compounds: detail.compounds };
+  const work = { roles, method, change: (...request) => send(...request).then(reload) };
+  const made = ["complete", "interrupted"].includes(run.state);
+  const reprocess = async () => (await (await import("../batch/reprocess.js")).reprocess(run.batch_id)) && reload();
+  const repeat = () => send("POST", `${path}/repeat`).then(() => toast(t("It has been queued again in its batch.")));
+  return [
+    made && ["edit", t("Correct the entries"), () => editLine(work, run), "operator"],
+    run.state === "complete" && ["skip", run.excluded ? t("Count it again") : t("Leave it out"), () => setExcluded(work, run), "operator"],
+    ["plus", t("Repeat"), repeat, "operator"],
+    run.state === "complete" && ["repeat", t("Reprocess the batch"), reprocess, "operator"],
+    run.sha256 && ["download", t("Trace as CSV"), () => download(`${path}/trace.csv`)],
+    run.sha256 && ["download", t("Trace as ANDI"), () => download(`${path}/trace.cdf`)],
+    ["list", t("Audit trail"), () => (location.hash = `#/settings/audit?subject=run+${run.id}`)],
+  ];
+}

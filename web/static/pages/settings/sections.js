@@ -1,0 +1,29 @@
+// Sections of the appliance's settings as forms, with one Save for the page.
+import { forms, get, send } from "../../core/api.js";
+import { go } from "../../core/router.js";
+import { t } from "../../core/words.js";
+import { objectForm } from "../../forms/form.js";
+import { resolved } from "../../forms/schema.js";
+import { toast } from "../../ui/toast.js";
+import { button, card, heading } from "../../ui/widgets.js";
+
+/** Gives the page's heading, then a card for each of `names`. */
+export async function settingsSections(page, title, names) {
+  const [{ appliance }, settings] = await Promise.all([forms(), get("/settings")]);
+  const { properties } = resolved(appliance);
+  const sections = names.map((name) => [name, objectForm(properties[name], settings[name])]);
+  async function save() {
+    await send("PATCH", "/settings", Object.fromEntries(sections.map(([name, form]) => [name, form.read()])));
+    go(location.hash);
+    toast(t("Saved."));
+  }
+  const saving = button(t("Save"), save, { kind: "primary", needs: "administrator", disabled: true });
+  for (const [, form] of sections) {
+    form.element.addEventListener("input", () => {
+      page.unsaved = () => true;
+      saving.disabled = false;
+    });
+  }
+  const cards = sections.map(([name, form]) => card(properties[name].title !== title && properties[name].title, form.element));
+  return [heading(title, { back: "#/settings", actions: saving }), ...cards];
+}

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from methods.integrator.baseline import draw_baselines
+from methods.integrator.baseline import draw_baselines, lower_to_tangents
 from methods.integrator.detection import Bulges
 from methods.integrator.events import DEFAULT_THRESHOLD, Timetable
 from methods.integrator.limits import Limits, find_limits
@@ -13,6 +13,7 @@ from methods.integrator.slices import Bools, Slices
 from methods.integrator.spans import Span
 from methods.trace import Floats
 
+_MOST_ROUNDS = 5
 _LEAST_RISE_NOISE = 3.0
 _LEAST_RISE = 0.05
 """A bulge that rises less than this share of its height from a valley is a shoulder, and part of its neighbour."""
@@ -21,57 +22,81 @@ _LEAST_RISE = 0.05
 def automatic_spans(slices: Slices, bulges: Bulges, scales: Scales, timetable: Timetable) -> list[Span]:
     if not bulges.middle.size:
         return []
-    limits = find_limits(slices, bulges, scales)
-    middle = bulges.middle
-    least_rise = _LEAST_RISE_NOISE * scales.noise_of_mean(bulges.width)
-    # The height is only an estimate so far. The measured one decides later.
-    tall = limits.flanks.height >= 2.5 * scales.rms * timetable.value("threshold", middle, DEFAULT_THRESHOLD)
-    keep = tall & ~_shoulders(limits, np.maximum(least_rise, _LEAST_RISE * limits.flanks.height))
-
-    unskimmed = timetable.during("skim_off", ("skim_on", "skim_auto"), middle) | timetable.ruled(middle)
-    parents = find_riders(limits, timetable.during("skim_on", ("skim_off", "skim_auto"), middle))
     riders: list[Span] = []
-    for index in parents:
-        if unskimmed[index]:
-            continue
-        keep[index] = False
-        if tall[index] and (limits.flanks.alone[index] or limits.valleys.rise[0, index] > least_rise[index]):
-            _add_rider(riders, skim(slices, limits, index))
-    if not keep.any():
-        return riders
-    if not keep.all():
-        slices = without(slices, riders)
-        limits = find_limits(slices, bulges.only(keep), scales)
+    limits = find_limits(slices, bulges, scales)
+    # Taking bulges away gives their neighbours room, which changes how those look.
+    for _ in range(_MOST_ROUNDS):
+        keep, lifted = _sift(slices, limits, scales, timetable)
+        if keep.all():
+            break
+        riders = _apart(riders + lifted)
+        if not keep.any():
+            return riders
+        slices = without(slices, lifted)
+        limits = find_limits(slices, limits.bulges.only(keep), scales)
+    unskimmed = _unskimmed(timetable, limits.bulges.middle)
     if unskimmed.any():
-        _drop_riders(limits, unskimmed[keep])
+        _drop_riders(limits, unskimmed)
     _apply_valley_events(limits, slices, timetable)
     spans = draw_baselines(limits, slices.size)
+    lower_to_tangents(spans, slices, scales.rms)
     for line in timetable.lines:
         spans = with_line(spans, slices, limits.bulges, line)
     return spans + riders
 
 
+def _unskimmed(timetable: Timetable, at: Floats) -> Bools:
+    return timetable.during("skim_off", ("skim_on", "skim_auto"), at) | timetable.ruled(at)
+
+
+def _sift(slices: Slices, limits: Limits, scales: Scales, timetable: Timetable) -> tuple[Bools, list[Span]]:
+    """Which bulges stay as peaks, and the spans of those that leave as riders."""
+    (middle, width), flanks = limits.bulges, limits.flanks
+    least_rise = _LEAST_RISE_NOISE * scales.noise_of_mean(width)
+    shoulder = _shoulders(limits, least_rise)
+    # The height is only an estimate so far, and too low beside a shoulder. The measured one decides later.
+    noise = scales.rms * scales.excess_at(middle / slices.size)
+    faint = flanks.height < 2.5 * noise * timetable.value("threshold", middle, DEFAULT_THRESHOLD)
+    faint[1:] &= ~shoulder[:-1]
+    faint[:-1] &= ~shoulder[1:]
+    keep = ~(faint | shoulder)
+
+    unskimmed = _unskimmed(timetable, middle)
+    riders = []
+    for index in find_riders(limits, timetable.during("skim_on", ("skim_off", "skim_auto"), middle)):
+        distinct = flanks.alone[index] or limits.valleys.rise[0, index] > least_rise[index]
+        if distinct and not (faint[index] or unskimmed[index]) and (span := skim(slices, limits, index)):
+            riders.append(span)
+            keep[index] = False
+    return keep, riders
+
+
 def _shoulders(limits: Limits, least_rise: Floats) -> Bools:
     """Bulges with a side that neither ends nor falls to a valley. Of two such that face each other, one stays."""
-    rise = limits.valleys.rise
-    weak = (rise < least_rise) & ~limits.flanks.alone
-    open_side = ~limits.flanks.ended
-    open_side[1, :-1] |= limits.shared
-    open_side[0, 1:] |= limits.shared
-    weak &= open_side
-    left_is_lower = rise[1, :-1] <= rise[0, 1:]
+    rise, flanks = limits.valleys.rise, limits.flanks
+    open_side = ~flanks.ended
+    height = np.maximum(flanks.height, (rise * open_side).max(axis=0))
+    weak = (rise < np.maximum(least_rise, _LEAST_RISE * height)) & ~flanks.alone
+    open_gap = limits.shared | open_side[1, :-1] | open_side[0, 1:]
+    open_side[1, :-1] = open_side[0, 1:] = open_gap
+    weak &= open_side | open_side[::-1]
+    left_is_lower = ~limits.valleys.falling[1:-1]
     weak[1, :-1] &= left_is_lower
     weak[0, 1:] &= ~left_is_lower
     shoulders: Bools = weak[0] | weak[1]
     return shoulders
 
 
-def _add_rider(riders: list[Span], span: Span | None) -> None:
-    if span is None or span.end <= max(span.start, riders[-1].end if riders else 0.0):
-        return
-    if riders and span.start < riders[-1].end:
-        span.move("start", riders[-1].end, "T")
-    riders.append(span)
+def _apart(riders: list[Span]) -> list[Span]:
+    """The riders, trimmed so that they do not overlap each other."""
+    apart: list[Span] = []
+    for span in sorted(riders, key=lambda span: span.start):
+        free_from = apart[-1].end if apart else 0.0
+        if span.end > max(span.start, free_from):
+            if span.start < free_from:
+                span.move("start", free_from, "T")
+            apart.append(span)
+    return apart
 
 
 def _drop_riders(limits: Limits, unskimmed: Bools) -> None:
@@ -81,7 +106,7 @@ def _drop_riders(limits: Limits, unskimmed: Bools) -> None:
     for parent, last in {parent: index for index, parent in parents.items() if unskimmed[index]}.items():
         gaps, after = slice(parent, last), slice(parent + 1, last + 1)
         position[1, gaps], level[1, gaps] = position[0, after], level[0, after]
-        limits.fused[gaps] = limits.high[gaps] = True
+        limits.fused[gaps] = True
         following = position[0, last + 1] if last + 1 < unskimmed.size else np.inf
         if position[1, last] < min(flanks.reach[parent], following):
             if flanks.reach[parent] < following:

@@ -5,22 +5,20 @@ from itertools import pairwise
 import numpy as np
 
 from methods.integrator.limits import Limits
-from methods.integrator.spans import Span
+from methods.integrator.slices import Slices
+from methods.integrator.spans import Side, Span
 
-_ARCH = 1e-5
-"""The baseline may arch up to a valley by this share of the typical height, times the distances to the points
-before and after it in peak widths. So it follows a long hump, but not the overlap of a few peaks."""
-_HIGHEST_ARCH = 0.1
-_MAJOR = 0.1
-"""Peaks above this share of the typical height tell how wide peaks are in their part of the run."""
 _CUT_SHORT = 0.02
+_DEEPEST_CUT = 0.005
+"""The share of a peak's height by which the signal may dip below its baseline."""
+_ALONG = np.arange(1, 24) / 24
 
 Point = tuple[float, float]
 
 
 def draw_baselines(limits: Limits, size: int) -> list[Span]:
     (starts, ends), (start_levels, end_levels) = limits.position.tolist(), limits.level.tolist()
-    sags, arches = limits.flanks.sag.tolist(), _arches(limits)
+    sags = limits.flanks.sag.tolist()
     spans: list[Span] = []
     first = 0
     for last, fused in enumerate([*limits.fused.tolist(), False]):
@@ -29,7 +27,7 @@ def draw_baselines(limits: Limits, size: int) -> list[Span]:
         if first < last:
             points = [(starts[first], start_levels[first])]
             points += zip(ends[first : last + 1], end_levels[first : last + 1], strict=True)
-            spans += _cluster(points, [0.0, *arches[first:last]], _HIGHEST_ARCH * limits.typical_height)
+            spans += _cluster(points)
         elif starts[last] < ends[last]:
             spans.append(Span(starts[last], ends[last], start_levels[last], end_levels[last], "BB", sags[last]))
         first = last + 1
@@ -38,26 +36,35 @@ def draw_baselines(limits: Limits, size: int) -> list[Span]:
     return spans
 
 
-def _arches(limits: Limits) -> list[float]:
-    """For each valley, how sharply the baseline may arch up to it."""
-    if not limits.fused.any():
-        return []
-    middle, width = limits.bulges.only(limits.flanks.height >= _MAJOR * limits.typical_height)
-    around = np.concatenate((width[:1], width, width[-1:]))
-    median = np.sort((around[:-2], width, around[2:]), axis=0)[1]
-    arch = _ARCH * limits.typical_height / np.interp(limits.position[1, :-1], middle, median) ** 2
-    arches: list[float] = (arch * ~limits.high).tolist()
-    return arches
+def lower_to_tangents(spans: list[Span], slices: Slices, noise: float) -> None:
+    """Where a baseline cuts through the signal near a free end, as in a hollow, move that end to the deepest point."""
+    for _ in range(2):
+        if not spans:
+            return
+        start, end, start_level, end_level, sag = np.array(
+            [(span.start, span.end, span.start_level, span.end_level, span.sag) for span in spans]
+        ).T[..., None]
+        at = start + (end - start) * _ALONG
+        means = slices.mean(at, np.maximum((end - start) * _ALONG[0], 1.0))
+        net = means - start_level - (end_level - start_level) * _ALONG + 4 * sag * _ALONG * (1 - _ALONG)
+        lowest, top = net.argmin(axis=1), net.argmax(axis=1)
+        moved = []
+        for index in (net.min(axis=1) < -3 * noise - _DEEPEST_CUT * net.max(axis=1)).nonzero()[0].tolist():
+            span, point = spans[index], lowest[index]
+            if span.code[int(point > top[index])] == "B" and not span.sag:
+                side: Side = "end" if point > top[index] else "start"
+                span.move(side, float(at[index, point]), "B", float(means[index, point]))
+                moved.append(span)
+        spans = moved
 
 
-def _cluster(points: list[Point], arches: list[float], highest: float) -> list[Span]:
-    """A string stretched under the limits, which also touches every valley that it would pass above."""
+def _cluster(points: list[Point]) -> list[Span]:
+    """A string stretched from the first limit to the last, which passes under or touches every valley."""
     touched: list[int] = []
     for index, (x, y) in enumerate(points):
         while len(touched) > 1:
             (x0, y0), (x1, y1) = points[touched[-2]], points[touched[-1]]
-            allowed = min(arches[touched[-1]] * (x1 - x0) * (x - x1), highest)
-            if (y1 - y0 - allowed) * (x - x0) <= (y - y0) * (x1 - x0):
+            if (y1 - y0) * (x - x0) <= (y - y0) * (x1 - x0):
                 break
             touched.pop()
         touched.append(index)

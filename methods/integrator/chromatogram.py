@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -26,14 +27,15 @@ class Chromatogram:
     def __init__(self, trace: Trace) -> None:
         if not (0 < trace.step_s < math.inf and math.isfinite(trace.start_s) and np.isfinite(trace.signal).all()):
             raise InputError(say("The trace holds a value or a time that is not a number, so it cannot be integrated."))
-        self.trace = trace
+        # Plain floats, so that the peaks can be stored whatever kind of number the trace was given.
+        self.trace = replace(trace, start_s=float(trace.start_s), step_s=float(trace.step_s))
         values, self.offset, self.scale = normalised(trace.signal)
         step = quantum(values)
         # A drift through the codes of a coarse converter leaves steps at every bunching.
         self.least_noise = max(step / 4, ROUNDING)
         self.noise = rms_noise(values, step)
         self.clipped = marked_slices(trace) | flat_tops(values, self.noise, step, self.offset / self.scale)
-        self.slices = Slices(without_spikes(values, self.least_noise))
+        self.slices = Slices(without_spikes(values, max(self.least_noise, self.noise / 3)))
 
     def measure(self, spans: Sequence[Span], among: Sequence[Span]) -> Figures:
         """Measure some spans, with the riders and the negative peaks `among` all spans taken out of the others."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.integrator.scales import Scales
-from methods.integrator.slices import Bools, Ints, Slices
+from methods.integrator.slices import OUTWARD, Bools, Ints, Slices
 from methods.trace import Floats
 
 _LEAST_BEND = 6.0
@@ -19,6 +19,8 @@ _SHORTEST, _LONGEST = 0.6, 1.75
 _LEAST_FLANK = 0.04
 """A peak bends upward on both sides of its bulge, by this share of it or more. A step or a knee does not."""
 _FLANK = np.arange(4)
+_LEAST_RELIEF = 0.2
+"""A bulge lower than this share of what the signal climbs across it is a ripple on the flank of something else."""
 _DWARFS = 4.0
 """A bulge this many times taller than the narrower ones on it is the peak, and they are ripples."""
 
@@ -33,8 +35,8 @@ class Bulges(NamedTuple):
         return Bulges(self.middle[keep], self.width[keep])
 
 
-def find_bulges(scales: Scales, size: int, widest: float) -> Bulges:
-    bend = scales.bend
+def find_bulges(slices: Slices, scales: Scales, widest: float) -> Bulges:
+    bend, size = scales.bend, slices.size
     first, past, depth = _strong_runs(scales)
     level = scales.offsets.searchsorted(first, side="right") - 1
     bunch, noise = scales.bunch[level], scales.noise[level]
@@ -48,10 +50,12 @@ def find_bulges(scales: Scales, size: int, widest: float) -> Bulges:
         bend.take(first[:, None] - 1 - _FLANK, mode="clip").min(axis=1),
         bend.take(past[:, None] + _FLANK, mode="clip").min(axis=1),
     )
-    noise = noise * scales.excess.take((middle * (scales.excess.size / size)).astype(np.intp), mode="clip")
+    noise = noise * scales.excess_at(middle / size)
     keep = (half <= _LONGEST) & ((half > _SHORTEST) | (level == 0)) & (width < widest)
     keep &= (depth > _LEAST_BEND * noise) & (flanks > np.maximum(_LEAST_FLANK * depth, noise))
     height = depth * np.maximum(half**2, 0.5)
+    before, after = slices.mean(middle + OUTWARD * half * bunch, bunch)
+    keep &= height > _LEAST_RELIEF * np.abs(after - before)
     return _finest(np.array((middle, half * bunch, bunch, width, height))[:, keep].T.tolist())
 
 
@@ -61,7 +65,7 @@ def with_flat_tops(bulges: Bulges, slices: Slices, clipped: Bools) -> Bulges:
         return bulges
     first, past = np.flatnonzero(np.diff(clipped, prepend=False, append=False)).reshape(-1, 2).T
     middle, half = (first + past) / 2, (past - first) / 2
-    beside = slices.mean(middle + np.array([[-1], [1]]) * (1.5 * half + 1), half + 1)
+    beside = slices.mean(middle + OUTWARD * (1.5 * half + 1), half + 1)
     wide = (half >= 2) & (slices.values[first] > beside.min(axis=0))
     if not wide.any():
         return bulges

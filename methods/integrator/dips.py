@@ -17,10 +17,11 @@ _LEAST_DEPTH = 6.0
 
 def find_dips(slices: Slices, bulges: Bulges, scales: Scales, widest: float) -> list[Span]:
     """Dips are judged against a line between the nearest stretches that hold no peak of either sign."""
-    hollows = find_bulges(scales._replace(bend=-scales.bend), slices.size, widest)
+    inverted = Slices(-slices.values)
+    hollows = find_bulges(inverted, scales._replace(bend=-scales.bend), widest)
     if not hollows.middle.size:
         return []
-    busy = _extents(Slices(-slices.values), hollows, scales)
+    busy = _extents(inverted, hollows, scales)
     if bulges.middle.size:
         busy = np.append(busy, _extents(slices, bulges, scales), axis=1)
     dips: list[Span] = []

@@ -28,7 +28,7 @@ class Line(NamedTuple):
 
 
 def position_of(trace: Trace, time_min: float) -> float:
-    return (time_min * 60 - trace.start_s) / trace.step_s + 0.5
+    return float((time_min * 60 - trace.start_s) / trace.step_s + 0.5)
 
 
 def check_events(events: Sequence[Event]) -> None:

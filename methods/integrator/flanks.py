@@ -29,16 +29,19 @@ _STRAIGHT = 0.01
 """The signal is straight where its bend, continued back to the apex, comes to less than this share of the height."""
 _STRAIGHT_NOISE = 135.0
 """Or less than this many times the noise of one mean, which is three times what noise alone gives."""
-_LEVEL = 0.005
+_LEVEL = 0.004
 """The signal is level where its slope, continued back to the apex, would come to less than this share of the height."""
 _CLEAR = 0.6
 """The tangent to a baseline passes this share of the height below the apex, or more. That to a flank does not."""
 _MARGIN = 3
 """The limit is set this many steps into a straight stretch."""
-_LATE = 0
-_CALM = 0.5
-_FAR = 2.5
-_AGREE = 0.3
+_CALM = 0.1
+"""A stretch that is straight and level to within this share of the height will do, if the next is far off."""
+_FAR = 3.0
+_LEAST_DIP = 0.02
+_FURTHER = np.array([8, 10, 12, 14])
+_SAG_NOISE, _OUTSIDE_NOISE = 8.0, 20.0
+"""In units of the noise of one mean: four times the noise of a sag, and once that of the bend outside the peak."""
 
 
 class Flanks(NamedTuple):
@@ -64,6 +67,7 @@ class _Walk(NamedTuple):
     slope: Floats
     """Outward, for each width."""
     bend: Floats
+    top: Floats
     height: Floats
     clear: Bools
 
@@ -76,33 +80,55 @@ def follow_flanks(slices: Slices, bulges: Bulges, valleys: Valleys, scales: Scal
     crooked = _crookedness(walk)
     noise = scales.noise_of_mean(width[:, None] * _BOX[:_STEPS])
     straight = crooked < np.maximum(_STRAIGHT * height[:, None], _STRAIGHT_NOISE * noise)
-    reach = np.where(straight[1].any(axis=1), straight[1].argmax(axis=1), _STEPS - 1) + _MARGIN
+    tail_ends, reach = _first(straight[1])
     blocked = _EDGES[8:] > walk.room[..., None]
-    straight &= ~blocked
     crooked[blocked] = np.inf
-    least = crooked.min(axis=2)
-    flat = np.logical_or.reduce(straight, axis=2)
-    step = np.where(flat, straight.argmax(axis=2), (crooked <= 1.5 * least[..., None]).argmax(axis=2)) + _MARGIN
+    flat, flat_step = _first(straight & ~blocked)
+    # Where the peak's own bend has died away, that of the baseline remains.
+    settled, calm_step = _first((crooked[..., :-1] < 1.1 * crooked[..., 1:]) & ~blocked[..., 1:])
+    calm_step = np.where(settled, calm_step, crooked.argmin(axis=2))
+    calm_step = np.where(flat, np.minimum(flat_step, calm_step), calm_step)
+    unevenness = crooked[_SIDE, row, calm_step]
+    seen = unevenness < np.inf
+    calm_step += _MARGIN
 
-    seen = least < np.inf
-    slope = walk.slope[_SIDE, row, step - 1]
-    sag = _sag(walk, step, slope, scales.noise_of_mean(width)) * (seen[0] & seen[1])
+    sag = _sag(walk, calm_step, scales.noise_of_mean(width)) * (seen[0] & seen[1])
     curved = sag != 0
-    levelled, level_step = _levelling(walk, slope * seen)
-    # Where the baseline is too uneven for either test, its calmest stretch is a better limit than a distant valley.
-    calm = (least < _CALM * height) & (OUTWARD * (valley - bulges.middle) > _FAR * width * _AWAY[step])
-    step = np.where(levelled & ~curved & (~flat | (level_step + _LATE < step)), level_step, step)
-    ended = flat | curved | levelled | calm
+    step = np.where(flat & ~curved, flat_step + _MARGIN, calm_step)
+    fall = _fall(walk, walk.slope[_SIDE, row, step - 1] * seen)
+    levelled, level_step = _first(
+        (fall < _LEVEL * height[:, None]) & walk.clear & (_AWAY[1:-5] <= walk.room[..., None])
+    )
+    step = np.where(levelled & ~curved, np.where(flat, np.minimum(step, level_step + 2), level_step + 1), step)
+    ended = flat | curved | levelled
+
+    # On a baseline too uneven for those tests, a calm stretch is a better limit than a distant or a deep one.
+    away = np.where(ended, _AWAY[step], OUTWARD * (valley - bulges.middle) / width)
+    calm = (np.maximum(unevenness, fall[_SIDE, row, calm_step - _MARGIN]) < _CALM * height) & (
+        away > _FAR * _AWAY[calm_step - _MARGIN]
+    )
+    calm &= ~ended | (walk.means[_SIDE, row, calm_step] - walk.means[_SIDE, row, step] > _CALM * height)
+    step, ended = np.where(calm, calm_step - 1, step), ended | calm
+    position = np.where(ended, bulges.middle + OUTWARD * width * _AWAY[step], valley)
+    level = np.where(ended, walk.means[_SIDE, row, step], (valleys.level[:-1], valleys.level[1:]))
+    _stop_above_dips(walk, flat & levelled, flat_step + _MARGIN, bulges.middle, position, level)
+    reach += _MARGIN
     return Flanks(
-        height=height,
-        position=np.where(ended, bulges.middle + OUTWARD * width * _AWAY[step], valley),
-        level=np.where(ended, walk.means[_SIDE, row, step], (valleys.level[:-1], valleys.level[1:])),
+        height=np.where(_between_dips(walk, step), 0.0, height),
+        position=position,
+        level=level,
         ended=ended,
         alone=curved | (flat[0] & flat[1]),
         sag=sag,
-        reach=np.minimum(bulges.middle + width * _AWAY[reach], slices.size),
-        reach_level=walk.means[1, row, reach],
+        reach=np.minimum(np.where(tail_ends, bulges.middle + width * _AWAY[reach], position[1]), slices.size),
+        reach_level=np.where(tail_ends, walk.means[1, row, reach], level[1]),
     )
+
+
+def _first(holds: Bools) -> tuple[Bools, Ints]:
+    """Whether a test holds at any step, and the first at which it does."""
+    step = holds.argmax(axis=-1)
+    return holds[..., 0] | (step > 0), step
 
 
 def _walk(slices: Slices, bulges: Bulges, valley: Floats, rise: Floats) -> _Walk:
@@ -122,7 +148,7 @@ def _walk(slices: Slices, bulges: Bulges, valley: Floats, rise: Floats) -> _Walk
     above_tangent = top[:, None] - means[..., :_STEPS] + slope[..., :_STEPS] * _AWAY[:_STEPS]
     near = (above_tangent[..., :9] * (_EDGES[4:13] <= room[..., None])).max(axis=(0, 2))
     height = np.where(near > 0, near, np.maximum(rise.max(axis=0), 0))
-    return _Walk(width, room, means, slope, bend, height, above_tangent > _CLEAR * height[:, None])
+    return _Walk(width, room, means, slope, bend, top, height, above_tangent > _CLEAR * height[:, None])
 
 
 def _crookedness(walk: _Walk) -> Floats:
@@ -133,13 +159,14 @@ def _crookedness(walk: _Walk) -> Floats:
     return crooked
 
 
-def _sag(walk: _Walk, step: Ints, slope: Floats, noise: Floats) -> Floats:
+def _sag(walk: _Walk, step: Ints, noise: Floats) -> Floats:
     """The sag of the parabola that has the baseline's slope on both sides, where that parabola fits.
 
     It must lead from one level to the other, and the baseline must bend the same way outside the peak. The ends of
     two tails fail the second test: they slope like a hump but bend like a hollow.
     """
     row = np.arange(walk.width.size)
+    slope = walk.slope[_SIDE, row, step - 1]
     length = _AWAY[step].sum(axis=0)
     sag: Floats = (slope[0] + slope[1]) * length / 8
     outside = walk.bend[_SIDE, row, step - 1] * np.sign(sag) * length**2 / 8
@@ -147,14 +174,42 @@ def _sag(walk: _Walk, step: Ints, slope: Floats, noise: Floats) -> Floats:
     misfit = np.abs(level[1] - level[0] - (slope[1] - slope[0]) / 2 * length)
     size = np.abs(sag)
     return np.where(
-        (size > 3 * noise) & (outside.min(axis=0) > _AGREE * size) & (misfit < 1.5 * size + 6 * noise), sag, 0.0
+        (size > _SAG_NOISE * noise)
+        & (outside.min(axis=0) > 0.3 * size - _OUTSIDE_NOISE * noise)
+        & (misfit < 1.5 * size + 6 * noise),
+        sag,
+        0.0,
     )
 
 
-def _levelling(walk: _Walk, slope: Floats) -> tuple[Bools, Ints]:
-    """Whether each flank stops falling faster than the baseline drifts, and at which step."""
+def _stop_above_dips(walk: _Walk, found: Bools, step: Ints, middle: Floats, position: Floats, level: Floats) -> None:
+    """Where a flank ends in a dip, with the other side's level again beyond it, end it as it passes that level."""
+    beyond = walk.means[_SIDE, np.arange(middle.size), step]
+    depth = beyond - level
+    dipping = found & (depth > _LEAST_DIP * walk.height) & (np.abs(beyond - beyond[::-1]) < depth / 2)
+    for side, peak in zip(*dipping.nonzero(), strict=True):
+        flank = np.minimum.accumulate(np.append(walk.top[peak], walk.means[side, peak, : step[side, peak]]))
+        away = np.interp(-beyond[side, peak], -flank, np.append(0, _AWAY)[: flank.size])
+        position[side, peak] = middle[peak] + OUTWARD[side, 0] * walk.width[peak] * away
+        level[side, peak] = beyond[side, peak]
+
+
+def _between_dips(walk: _Walk, step: Ints) -> Bools:
+    """Whether a bulge is only the baseline beside a dip: further out, the signal stays level with its top."""
+    further = np.minimum(step[..., None] + _FURTHER, _AWAY.size - 1)
+    below_top = walk.top[:, None] - walk.means[_SIDE[..., None], np.arange(walk.top.size)[:, None], further]
+    near = 0.25 * walk.height
+    never_lower = below_top.max(axis=(0, 2)) < near
+    between: Bools = never_lower & (below_top.min(axis=2).max(axis=0) > -near)
+    return between
+
+
+def _fall(walk: _Walk, slope: Floats) -> Floats:
+    """How much faster than the baseline each flank falls, as the height that would come to back at the apex.
+
+    The baseline drifts only where the signal slopes the same way on both sides, and then by the lesser slope.
+    """
     before, after = -slope[0], slope[1]
     drift = np.where(np.abs(before) < np.abs(after), before, after) * (before * after > 0)
-    fall = ((OUTWARD * drift)[..., None] - walk.slope[..., :_STEPS]) * _AWAY[:_STEPS]
-    level = (fall < _LEVEL * walk.height[:, None]) & walk.clear & (_AWAY[1 : _STEPS + 1] <= walk.room[..., None])
-    return level.any(axis=2), level.argmax(axis=2) + 1
+    fall: Floats = ((OUTWARD * drift)[..., None] - walk.slope[..., :_STEPS]) * _AWAY[:_STEPS]
+    return fall

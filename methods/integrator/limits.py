@@ -11,18 +11,17 @@ from methods.integrator.slices import Bools, Slices
 from methods.integrator.valleys import Valleys, find_valleys
 from methods.trace import Floats
 
-_GAP_WIDTHS = 2.0
+_GAP_WIDTHS = 2.5
 """Peaks with less baseline than this between them share a valley."""
 _TYPICAL_RANK = 4
 """The run's typical peak is the fourth tallest, so that a solvent does not set the scale."""
 _FLAT_FLOOR = 0.003
 """A valley whose floor bends by less than this share of the typical height has come down to the baseline."""
 _FLAT_FLOOR_NOISE = 10.0
-_HIGH = 0.1
+_HIGH = 0.15
 """A valley that stands this share of the lower peak above the pair's outer limits is never baseline."""
 _MINOR = 0.03
 """A peak below this share of the typical height does not tie a large neighbour to its cluster."""
-_MINOR_HIGH = 0.4
 
 
 class Limits(NamedTuple):
@@ -35,10 +34,7 @@ class Limits(NamedTuple):
     shared: Bools
     """For each gap between two peaks: they meet in a valley."""
     fused: Bools
-    """For each gap: that valley may be above the baseline."""
-    high: Bools
-    """For each gap: it certainly is."""
-    typical_height: float
+    """For each gap: that valley is above the baseline."""
 
 
 def find_limits(slices: Slices, bulges: Bulges, scales: Scales) -> Limits:
@@ -62,8 +58,8 @@ def find_limits(slices: Slices, bulges: Bulges, scales: Scales) -> Limits:
     typical = float(np.sort(height)[-min(_TYPICAL_RANK, (height.size + 1) // 2)])
     minor = height < _MINOR * typical
     uneven = minor[:-1] != minor[1:]
-    high = raised > np.where(uneven, _MINOR_HIGH, _HIGH) * lower
+    high = raised > _HIGH * lower
     noise = scales.noise_of_mean(np.minimum(width[:-1], width[1:]))
     pointed = valleys.bend[1:-1] > _FLAT_FLOOR * typical + _FLAT_FLOOR_NOISE * noise
     fused = shared & (high | (pointed & ~uneven))
-    return Limits(bulges, valleys, flanks, position, level, shared, fused, high, typical)
+    return Limits(bulges, valleys, flanks, position, level, shared, fused)

@@ -11,8 +11,8 @@ from methods.trace import Floats
 
 _PARTS = np.array([[0.5], [0.1], [0.05]])
 """The shares of the height at which widths are taken."""
-_MOST_SMOOTHING = 0.15
-"""Half the smoothing window of the faintest peak, as a share of its width. It widens that peak by 2 %."""
+_MOST_SMOOTHING = 0.11
+"""Half the smoothing window of the faintest peak, as a share of its width. It widens that peak by 1 %."""
 
 
 class Figures(NamedTuple):

@@ -14,6 +14,8 @@ _BLOCK = 32
 _MOST_BLOCKS = 96
 _LAGS = (2, 4, 8, 16, 32, 64)
 _PLATEAU = 1.1
+_FILTER_GROWTH = 1.5
+"""Noise behind a simple filter grows by √2 at most when the distance doubles."""
 _STRETCHES = 16
 _MOST_EXCESS = 10.0
 
@@ -44,12 +46,13 @@ def rms_noise(values: Floats, step: float) -> float:
     A filter makes neighbouring slices alike, so their differences understate the noise. The slices compared are
     taken further and further apart until the estimate levels off, or grows faster again because peaks come in.
     """
+    values = _without_dead_stretches(values)
     rms, growth = _lagged_rms(values, 1), math.inf
     for lag in _LAGS:
         if 100 * lag > values.size or rms == 0:
             break
         wider = _lagged_rms(values, lag)
-        if wider > rms * growth:
+        if wider > rms * max(growth, _FILTER_GROWTH):
             break
         rms, growth = wider, wider / rms
         if growth < _PLATEAU:
@@ -78,12 +81,26 @@ def noise_excess(bend: Floats) -> Floats:
     blocks = bend[: bend.size // (count * _BLOCK) * count * _BLOCK].reshape(count, -1, _BLOCK)
     power = np.einsum("ijk,ijk->ij", blocks, blocks)
     power.sort(axis=1)
-    quiet = power[:, power.shape[1] // 10] + ROUNDING**2
+    quiet = power[:, power.shape[1] // 10]
+    least = quiet.min(where=quiet > ROUNDING**2, initial=np.inf)
     # The noise may step up anywhere within a stretch, so each takes the highest of itself and its neighbours.
     around = np.concatenate((quiet[:1], quiet, quiet[-1:]))
     highest = np.maximum(np.maximum(around[:-2], around[2:]), quiet)
-    excess: Floats = np.sqrt(highest / quiet.min()) / 1.5
+    excess: Floats = np.sqrt(highest / least) / 1.5
     return np.minimum(np.maximum(excess, 1.0), _MOST_EXCESS)
+
+
+def _without_dead_stretches(values: Floats) -> Floats:
+    """Leaves out what is clipped, padded or bridged, which has no noise, as long as what remains shows some."""
+    blocks = values[: values.size // _BLOCK * _BLOCK].reshape(-1, _BLOCK)
+    samples = blocks[:, ::10]
+    dead = np.abs(samples[:, :2] + samples[:, 2:] - 2 * samples[:, 1:3]).sum(axis=1) < ROUNDING
+    if not blocks.shape[0] / 50 < np.count_nonzero(dead) < blocks.shape[0] - 3:
+        return values
+    live = blocks[~dead]
+    bend = np.diff(live, 2)
+    rough = np.count_nonzero(bend[:, 1:] * bend[:, :-1] < 0, axis=1) > _BLOCK / 4
+    return live.ravel() if rough.mean() > 0.5 else values
 
 
 def _lagged_rms(values: Floats, lag: int) -> float:

@@ -23,6 +23,8 @@ from methods.trace import Trace
 
 _WIDEST_SHARE = 1 / 24
 """A bulge whose standard deviation is more than this share of the run is a hump of the baseline."""
+_NEVER_A_HUMP_S = 15.0
+_SPIKE_SLICES = 1.3
 _WIDTH_AT_HALF = 2.355
 """Of a Gaussian, in standard deviations."""
 
@@ -59,9 +61,9 @@ def integrate(trace: Trace, events: Sequence[Event] = (), edits: Sequence[Edit] 
 def _find_spans(chromatogram: Chromatogram, timetable: Timetable) -> list[Span]:
     slices, step_s = chromatogram.slices, chromatogram.trace.step_s
     # Someone who sets a great width expects peaks that wide, however short the run.
-    widest = max(_WIDEST_SHARE * slices.size, 8.0, 2 * timetable.largest("width") / step_s)
+    widest = max(_WIDEST_SHARE * slices.size, _NEVER_A_HUMP_S / step_s, 2 * timetable.largest("width") / step_s)
     scales = scales_of(slices.values, chromatogram.noise, chromatogram.least_noise)
-    bulges = find_bulges(scales, slices.size, widest)
+    bulges = find_bulges(slices, scales, widest)
     dips: list[Span] = []
     if timetable.positions("negative_on"):
         dips = find_dips(slices, bulges, scales, widest)
@@ -70,7 +72,7 @@ def _find_spans(chromatogram: Chromatogram, timetable: Timetable) -> list[Span]:
     if dips:
         slices = without(slices, dips)
         scales = scales_of(slices.values, chromatogram.noise, chromatogram.least_noise)
-        bulges = find_bulges(scales, slices.size, widest)
+        bulges = find_bulges(slices, scales, widest)
     bulges = with_flat_tops(bulges, slices, chromatogram.clipped)
     # A tailing peak is wider than its bulge says, so only the plainly narrow ones are dropped before measuring.
     bulges = bulges.only(2 * _WIDTH_AT_HALF * step_s * bulges.width >= timetable.value("width", bulges.middle))
@@ -82,7 +84,7 @@ def _wanted(figures: Figures, chromatogram: Chromatogram, timetable: Timetable) 
     width = np.where(np.isnan(figures.front[0] + figures.back[0]), figures.breadth, figures.front[0] + figures.back[0])
     wanted: Bools = (figures.area > 0) & (figures.height > 0)
     wanted &= chromatogram.signal_to_noise(figures.height) >= timetable.value("threshold", apex, DEFAULT_THRESHOLD)
-    wanted &= width * step_s >= timetable.value("width", apex)
+    wanted &= (width > _SPIKE_SLICES) & (width * step_s >= timetable.value("width", apex))
     with np.errstate(over="ignore"):
         wanted &= figures.area * step_s * scale >= timetable.value("min_area", apex)
         wanted &= figures.height * scale >= timetable.value("min_height", apex)

@@ -13,6 +13,8 @@ _PARENT_RATIO = 10.0
 """A parent is at least this many times taller than its rider."""
 _DEEP_TAIL = 3.0
 """A small peak in a valley of the tail is skimmed only where the tail is this many times its own height."""
+_LONG_TAIL, _SHALLOW_TAIL = 20.0, 0.3
+"""That many of its own widths out, a drop line would hand it a long stretch of tail, so this depth is enough."""
 _TANGENT_GRID = np.linspace(0.0, 1.0, 24)
 
 
@@ -25,6 +27,7 @@ def find_riders(limits: Limits, forced: Bools) -> dict[int, int]:
     peaks = zip(
         middle.tolist(), *limits.level.tolist(), touches.tolist(), flanks.alone.tolist(), forced.tolist(), strict=True
     )
+    places, widths = middle.tolist(), width.tolist()
     parents: dict[int, int] = {}
     parent = 0
     for index, (place, start_level, end_level, touching, alone, force) in enumerate(peaks):
@@ -32,7 +35,9 @@ def find_riders(limits: Limits, forced: Bools) -> dict[int, int]:
         if not (within or touching) or heights[parent] <= (1.0 if force else _PARENT_RATIO) * heights[index]:
             parent = index
             continue
-        deep = start_level - min(floors[parent], end_level) > _DEEP_TAIL * heights[index]
+        far_out = place - places[parent] > _LONG_TAIL * widths[index]
+        depth = start_level - min(floors[parent], end_level)
+        deep = depth > (_SHALLOW_TAIL if far_out else _DEEP_TAIL) * heights[index]
         if force or (start_level > end_level and (deep or (alone and within))):
             parents[index] = parent
     return parents

@@ -19,18 +19,18 @@ def with_line(spans: list[Span], slices: Slices, bulges: Bulges, line: Line) -> 
     start_level = slices.level(line.start, float(inside.width[0]) / 2)
     end_level = start_level if line.horizontal else slices.level(line.end, float(inside.width[-1]) / 2)
     drawn = on_line(slices, inside, Span(line.start, line.end, start_level, end_level, "BB"))
+    first, last = (drawn[0].start, drawn[-1].end) if drawn else (line.end, line.start)
     kept = []
     for span in spans:
         own = bulges.middle[bulges.middle.searchsorted(span.start) : bulges.middle.searchsorted(span.end)]
-        if span.rider or not own.size:
+        middle = own[0] if own.size else (span.start + span.end) / 2
+        if middle < line.start:
+            if span.end > first:
+                span.move("end", first, "V")
             kept.append(span)
-        elif own[0] < line.start:
-            if drawn and span.end > drawn[0].start > span.start:
-                span.move("end", drawn[0].start, "V")
-            kept.append(span)
-        elif own[0] >= line.end:
-            if drawn and span.start < drawn[-1].end < span.end:
-                span.move("start", drawn[-1].end, "V")
+        elif middle >= line.end:
+            if span.start < last:
+                span.move("start", last, "V")
             kept.append(span)
     return kept + drawn
 

@@ -13,6 +13,8 @@ _WANDER_BUNCHES = 80
 """Where the whole run makes fewer bunches than this, the wander of the baseline counts as noise."""
 _WANDER_CAP = 30.0
 _CAP = 0.5
+_FLOOR = 0.8
+"""A share of what white noise would give."""
 
 
 class Scales(NamedTuple):
@@ -27,6 +29,9 @@ class Scales(NamedTuple):
     """Of the signal itself."""
     excess: Floats
     """The factor on the noise in each of some equal stretches of the run."""
+
+    def excess_at(self, share_of_run: Floats) -> Floats:
+        return self.excess.take((share_of_run * self.excess.size).astype(np.intp), mode="clip")
 
     def noise_of_mean(self, width: Floats) -> Floats:
         """The noise of a mean over `width` slices."""
@@ -46,7 +51,9 @@ def scales_of(values: Floats, rms: float, least_noise: float) -> Scales:
         bend = rise[:-2] - rise[2:]
         # In a crowded run the peaks swamp the wide bunches, but a mean is less noisy than the slices in it.
         cap = 1.0 if len(bends) < 2 else _CAP if halves.size > 2 * _WANDER_BUNCHES else _WANDER_CAP
-        noises.append(max(min(quiet_rms(bend), cap * BEND_GAIN * rms), BEND_GAIN * least_noise))
+        # And a clipped or padded stretch has no noise at all.
+        least = max(least_noise, _FLOOR * rms / 2 ** ((len(bends) + 1) / 2))
+        noises.append(max(min(quiet_rms(bend), cap * BEND_GAIN * rms), BEND_GAIN * least))
         bend[0] = bend[-1] = 0.0
         bends.append(bend)
         halves = means[3:-3:2]

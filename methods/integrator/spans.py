@@ -5,6 +5,7 @@ from typing import Literal, TypeVar
 
 from methods.trace import Floats
 
+Side = Literal["start", "end"]
 Position = TypeVar("Position", float, Floats)
 
 
@@ -26,7 +27,7 @@ class Span:
         part = (position - self.start) / (self.end - self.start)
         return self.start_level + part * (self.end_level - self.start_level) - 4 * self.sag * part * (1 - part)
 
-    def move(self, side: Literal["start", "end"], to: float, letter: str, level: float | None = None) -> None:
+    def move(self, side: Side, to: float, letter: str, level: float | None = None) -> None:
         """Move a limit along the baseline, or to a new level."""
         level = self.level_at(to) if level is None else level
         length = self.end - self.start

@@ -5,7 +5,7 @@ import numpy as np
 from methods.integrator.noise import BEND_GAIN, quiet_rms
 from methods.trace import Floats
 
-_MARGIN = 4
+_MARGIN = 5
 _LEAST_JUMP = 4.0
 """In units of the noise of a second difference."""
 _ABRUPTNESS = 8.0
@@ -30,7 +30,7 @@ def without_spikes(values: Floats, least_noise: float) -> Floats:
         rise = (after - before) / (length + 1)
         jump_in, jump_out = padded[first] - before - rise, padded[last] - after + rise
         jump = np.minimum(np.abs(jump_in), np.abs(jump_out))
-        beside = np.maximum(size[first - 2], size[last + 2])
+        beside = size[np.array((first - 3, first - 2, last + 2, last + 3))].max(axis=0)
         edges = np.minimum(size[first - 1], size[last + 1])
         spike = (jump_in * jump_out > 0) & (jump > 2 * noise) & (jump > _ABRUPTNESS * (beside - 3 * noise))
         # The sharp top of a triangle bends too, but the signal does not bend back on both sides of it.

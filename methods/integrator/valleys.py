@@ -5,14 +5,14 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.integrator.detection import Bulges
-from methods.integrator.slices import Slices
+from methods.integrator.slices import Bools, Slices
 from methods.trace import Floats
 
 _GRID = np.linspace(0.0, 1.0, 25)
 _THREE = np.array([[-1.0], [0.0], [1.0]])
 _BEFORE_FIRST, _AFTER_LAST = 12.0, 30.0
 """How far to look, in widths. Peaks tail more often than they front."""
-_FLOOR_SHARE = 0.05
+_FLOOR_SHARE = 0.06
 """A valley's flatness is judged on at least this share of the distance between its peaks."""
 
 
@@ -25,6 +25,8 @@ class Valleys(NamedTuple):
     """The second difference across the floor: small where the signal rests on the baseline for a while."""
     rise: Floats
     """Two rows: how far the signal climbs from the valley before each peak to it, and from the valley after it."""
+    falling: Bools
+    """The peak before the valley reaches higher than the one after it."""
 
 
 def find_valleys(slices: Slices, bulges: Bulges) -> Valleys:
@@ -45,6 +47,10 @@ def find_valleys(slices: Slices, bulges: Bulges) -> Valleys:
     left, right = np.maximum.accumulate(means, axis=1), np.maximum.accumulate(means[:, ::-1], axis=1)[:, ::-1]
     depth = np.minimum(left, right) - means
     depth[0] = depth[-1] = 0.0
+    # A notch in the top of the higher peak is no valley.
+    falling = means[:, 0] > means[:, -1]
+    higher, top_width = np.where(falling, low, high), np.where(falling, widths[:-1], widths[1:])
+    depth *= np.abs(grid - higher[:, None]) > top_width[:, None] / 2
     lowest = np.where(depth.max(axis=1) > 0, depth.argmax(axis=1), means.argmin(axis=1))
     row = np.arange(low.size)
     place = grid[row, lowest]
@@ -56,4 +62,4 @@ def find_valleys(slices: Slices, bulges: Bulges) -> Valleys:
     floor = np.maximum(narrow, _FLOOR_SHARE * (high - low))
     before, at, after = slices.mean(place + floor * _THREE, floor)
     rise = np.array(((right[row, lowest] - level)[:-1], (left[row, lowest] - level)[1:]))
-    return Valleys(place, level, before + after - 2 * at, rise)
+    return Valleys(place, level, before + after - 2 * at, rise, falling)

@@ -5,16 +5,18 @@ from typing import Any
 
 import waitress
 from flask import Flask
+from waitress.task import ThreadedTaskDispatcher
 
 from web.api.upkeep import MAX_BACKUP_UPLOAD_BYTES
-from web.routing import MAX_JSON_BYTES
+from web.routing import MAX_JSON_BYTES, PREFIX
 
-# Live pages poll, so none of them holds a thread. Several keep Stop answering while reports are being made.
+# Live pages poll, so none of them holds a thread. Several keep them answered while reports are being made.
 _THREADS = 6
+_STOP_THREADS = 2
 
 
 def create_server(app: Flask, listening: socket.socket) -> Any:
-    return waitress.create_server(
+    server = waitress.create_server(
         app,
         sockets=[listening],
         threads=_THREADS,
@@ -28,3 +30,22 @@ def create_server(app: Flask, listening: socket.socket) -> Any:
         # These headers are how a proxy's clients are told from the device's own screen, so they must get through.
         clear_untrusted_proxy_headers=False,
     )
+    server.task_dispatcher = _WithLaneForStop(server.task_dispatcher)
+    return server
+
+
+class _WithLaneForStop:
+    """Stop has threads of its own, so that it never queues behind reports, uploads or logins."""
+
+    def __init__(self, ordinary: ThreadedTaskDispatcher) -> None:
+        self._ordinary = ordinary
+        self._urgent = ThreadedTaskDispatcher()
+        self._urgent.set_thread_count(_STOP_THREADS)
+
+    def add_task(self, channel: Any) -> None:
+        path = getattr(channel.requests[0], "path", None)
+        (self._urgent if path == f"{PREFIX}/stop" else self._ordinary).add_task(channel)
+
+    def shutdown(self, timeout: float = 5) -> None:
+        for lane in (self._ordinary, self._urgent):
+            lane.shutdown(timeout=timeout)

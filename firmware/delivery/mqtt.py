@@ -54,9 +54,10 @@ class _Connection:
     def __init__(self, settings: Mqtt, instrument: str) -> None:
         self.made_for = (settings, instrument)
         self._root = f"{settings.topic}/{instrument}"
+        address = f"{settings.host}:{settings.port}"
         self._unreachable = say(
             "The broker at {text} cannot be reached, or its certificate is not trusted.",
-            text=f"{settings.host}:{settings.port}",
+            text=address,
         )
         self._problem = self._unreachable
         self._answered = threading.Event()

@@ -73,6 +73,23 @@ class Calibrations:
             )
         )
 
+    def made_by(self, batch: BatchRecord) -> CalibrationRecord | None:
+        """What the batch's own standards give at present."""
+        return self._first("id = ? AND batch_id = ?", batch.calibration_id, batch.id)
+
+    def borrowed_from(self, batch: BatchRecord) -> int | None:
+        """The other batch whose standards this one is read on."""
+        borrowed = self._first("id = ? AND batch_id != ?", batch.calibration_id, batch.id)
+        return borrowed.batch_id if borrowed else None
+
+    def reanalyse_borrowers(self, source_id: int) -> None:
+        self._database.execute(
+            "UPDATE batches SET needs_analysis = 1 "
+            "WHERE id != ? AND calibration_id IN (SELECT id FROM calibrations WHERE batch_id = ?)",
+            source_id,
+            source_id,
+        )
+
     def standing(self, method_id: int, method: Method, simulated: bool) -> CalibrationRecord | None:
         """Only the newest can stand: a lapsed one does not bring an older one back."""
         newest = self._newest(method_id, simulated)

@@ -8,7 +8,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from firmware.records.audit import APPLIANCE
-from firmware.records.batches import RunRecord
+from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.calibrations import CalibrationRecord
 from firmware.records.database import as_json
 from firmware.records.errors import StorageError
@@ -102,38 +102,62 @@ class Analyst:
 
     def _save(self, evaluation: Evaluation, user: str, reason: str, *, always: bool = False) -> None:
         store, batch, result = self._store, evaluation.batch, evaluation.result
-        problem = str(evaluation.error or "")
+        checks = result.checks if result else []
         with store.database.transaction():
-            kept: set[int] = set()
-            calibration = self._keep_calibration(evaluation, result) if result else evaluation.stored
-            for sample in result.samples if result else ():
-                assert result is not None
-                revision = evaluation.revision(result, sample, calibration)
-                last_run = evaluation.runs[max(sample.runs)]
-                kept.add(store.results.revise(batch, revision, last_run, user, reason, always=always))
+            kept = self._save_results(evaluation, result, user, reason, always) if result else set()
+            if result is None and store.calibrations.made_by(batch):
+                self._use_calibration(batch, None)
             for stale in store.results.of_batch(batch.id):
                 if stale.id not in kept:
-                    store.results.withdraw(stale.id, user, reason or problem)
+                    store.results.withdraw(stale.id, user, reason or str(evaluation.error or ""))
                     store.outbox.offer("withdrawn", stale)
             runs, views = store.runs.of_batch(batch.id), evaluation.views()
             for run in runs:
                 store.runs.set_view(run.id, views.get(run.id))
-            store.column.keep_verdicts(batch, evaluation.runs, result.checks if result else ())
+            store.column.keep_verdicts(batch, evaluation.runs, checks)
             # A run may have ended while the calculation went on.
             current = store.batches.get(batch.id).state == batch.state
             current &= [run for run in runs if run.counts] == evaluation.runs
             store.batches.update(
                 batch.id,
                 needs_analysis=not current,
-                problem=problem,
-                checks=as_json([c for c in (result.checks if result else ()) if c.sample is None and not c.passed]),
-                # A batch that cannot be computed for the moment keeps the stored calibration it was read on.
-                calibration_id=calibration.id if calibration and (result or batch.calibration_id) else None,
-                refutes_calibration=result.calibration_refuted if result else batch.refutes_calibration,
+                problem=str(evaluation.error or ""),
+                checks=as_json([check for check in checks if check.sample is None and not check.passed]),
             )
             if current and batch.state == "finished":
                 for finished in store.results.take_unannounced(batch.id):
                     store.outbox.offer("finished", finished)
+
+    def _save_results(
+        self, evaluation: Evaluation, result: BatchResult, user: str, reason: str, always: bool
+    ) -> set[int]:
+        store, batch = self._store, evaluation.batch
+        calibration = self._keep_calibration(evaluation, result)
+        self._use_calibration(batch, calibration.id if calibration else None)
+        store.batches.update(batch.id, refutes_calibration=result.calibration_refuted)
+        if (
+            not reason
+            and store.calibrations.borrowed_from(batch)
+            and calibration
+            and calibration.id != batch.calibration_id
+        ):
+            reason = say("The calibration that it was read on has been corrected.")
+        return {
+            store.results.revise(
+                batch,
+                evaluation.revision(result, sample, calibration),
+                evaluation.runs[max(sample.runs)],
+                user,
+                reason,
+                always=always,
+            )
+            for sample in result.samples
+        }
+
+    def _use_calibration(self, batch: BatchRecord, calibration_id: int | None) -> None:
+        if calibration_id != batch.calibration_id:
+            self._store.batches.update(batch.id, calibration_id=calibration_id)
+            self._store.calibrations.reanalyse_borrowers(batch.id)
 
     def _keep_calibration(self, evaluation: Evaluation, result: BatchResult) -> CalibrationRecord | None:
         if result.calibration_source == "stored":

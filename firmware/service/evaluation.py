@@ -103,14 +103,16 @@ def evaluate(store: Store, batch: BatchRecord, runs: Sequence[RunRecord]) -> Eva
 def _stored_calibration(
     store: Store, batch: BatchRecord, method: MethodVersion, runs: Sequence[RunRecord]
 ) -> CalibrationRecord | None:
-    """A batch keeps the calibration it was first read on, so that reprocessing it a year later changes nothing."""
-    if batch.calibration_id is not None:
-        record = store.calibrations.get(batch.calibration_id)
-        if record.batch_id != batch.id:
-            return record
+    """A batch stays with the standards it was first read on, so that reprocessing it a year later changes nothing.
+
+    It does follow a correction of those standards.
+    """
+    if source_id := store.calibrations.borrowed_from(batch):
+        return store.calibrations.made_by(store.batches.get(source_id))
     if any(run.pending and run.role == "calibration" for run in runs):
         return None
-    return store.calibrations.standing(method.id, method.method, any(run.simulated for run in runs))
+    standing = store.calibrations.standing(method.id, method.method, any(run.simulated for run in runs))
+    return standing if standing and standing.batch_id != batch.id else None
 
 
 def _run_notes(runs: Sequence[RunRecord]) -> list[str]:

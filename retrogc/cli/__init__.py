@@ -3,6 +3,7 @@
 import atexit
 import gc
 import importlib
+import io
 import os
 import sys
 from pathlib import Path
@@ -62,4 +63,7 @@ def main() -> None:
     # Modules are never garbage. Not walking them while they load, or at exit, saves a sixth of a short command.
     gc.disable()
     atexit.register(gc.freeze)
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A terminal in a legacy code page lacks some of our signs.
+        sys.stdout.reconfigure(errors="replace")
     cli(prog_name="retrogc")

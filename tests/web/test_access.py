@@ -1,4 +1,6 @@
 import re
+import threading
+from contextlib import ExitStack, closing
 from http.client import HTTPConnection
 
 import pytest
@@ -199,3 +201,16 @@ def test_no_malformed_body_crashes_a_route(api, body):
     for name, method, path in every_route():
         if method != "GET":
             assert api.send(method, path.replace("999", "1"), data=body).status_code < 500, name
+
+
+def test_stop_is_answered_while_every_other_thread_is_busy(lab, monkeypatch):
+    release, busy = threading.Event(), threading.Semaphore(0)
+    monkeypatch.setattr(lab.store, "disk", lambda: (busy.release(), release.wait()))
+    with serving(lab.app) as port, ExitStack() as stack:
+        stack.callback(release.set)
+        connections = [stack.enter_context(closing(HTTPConnection("127.0.0.1", port, timeout=30))) for _ in range(11)]
+        for connection in connections[1:]:
+            connection.request("GET", "/api/v1/system")
+        assert all(busy.acquire(timeout=30) for _ in range(6))
+        connections[0].request("POST", "/api/v1/stop")
+        assert connections[0].getresponse().status == 204

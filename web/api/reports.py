@@ -23,7 +23,7 @@ route = Routes("Reports")
 
 MAX_TABLE_RESULTS = 2000
 _XLSX = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
-# One is made at a time, for the Pi's memory. Few may wait, so that threads are left for Stop and the live pages.
+# One is made at a time, for the Pi's memory. Few may wait, so that threads are left for the live pages.
 _making = threading.Lock()
 _waiting = threading.BoundedSemaphore(3)
 

@@ -240,3 +240,27 @@ def test_a_calibration_from_real_files_is_not_offered_to_the_simulator(lab, api)
     for simulated, roles in ((False, ["sample"]), (True, ["calibration"] * 3 + ["sample"])):
         lines = lab.appliance.planner.sequence(method_id, [{}], simulated=simulated, calibrate=False)
         assert [line.role for line in lines] == roles
+
+
+def test_correcting_a_standard_corrects_the_later_batches_that_were_read_on_it(lab, api):
+    mistyped = [("calibration", {"amounts": {"X": 20}}, [200])]
+    first = imported_batch(api, api.post("/methods", ASSAY_METHOD)["id"], mistyped)
+    [result] = imported_batch(api, first["batch"]["method_id"], [sample("B", 150)])["results"]
+    assert shown(api, result)["reported"]["X"] == "15.00"
+    standard = f"/runs/{first['runs'][0]['id']}"
+    for change, withdrawn in (
+        ({"excluded": True}, True),
+        ({"excluded": False, "fields": {"amounts": {"X": 2}}}, False),
+    ):
+        api("PATCH", standard, {**change, "reason": "Mistyped"})
+        lab.step()
+        assert shown(api, result)["result"]["withdrawn"] == withdrawn
+    assert shown(api, result)["reported"]["X"] == "1.50"
+    assert "corrected" in shown(api, result)["revisions"][-1]["reason"]
+
+
+def test_standards_that_are_left_out_do_not_come_back_as_a_stored_calibration(api):
+    batch = imported_batch(api, api.post("/methods", ASSAY_METHOD)["id"], [STANDARDS[1], sample("A", 150)])
+    assert len(batch["results"]) == 1
+    api("PATCH", f"/runs/{batch['runs'][0]['id']}", {"excluded": True, "reason": "Wrong vial"})
+    assert api.get("/results")["results"] == []

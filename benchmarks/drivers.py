@@ -2,7 +2,6 @@
 
 import itertools
 import math
-import statistics
 import tempfile
 import time
 from collections.abc import Callable
@@ -146,9 +145,7 @@ def main() -> None:
         print(f"{chip.upper()}, its clock up to 10 % off, with late polls and a step of the time of day")
         print(f"  slices in a run      {counts}, {marked} marked (target: exactly {RUN_S * SLICE_HZ:g})")
         print(f"  worst area error     {max(abs(error) for error, _ in peaks):.4f} % (target: 0.05 %)")
-        print(
-            f"  hum at 5 Hz          {min(hum_db):.0f} dB down at worst, median {statistics.median(hum_db):.0f} (target: 40)"
-        )
+        print(f"  hum at 5 Hz          {min(hum_db):.0f} dB down at worst (target: 40 dB)")
         print(f"  the driver alone     {driver_cpu_pct(chip):.2f} % of a core (target: 10 % for all of control)")
 
 

@@ -70,11 +70,13 @@ put() {
     mv -f "$1.new" "$1"
 }
 
+# Lines added below our block were under its [all], and must stay so.
 boot_config_without_block() {
     awk -v start="$BLOCK_START" -v end="$BLOCK_END" '
         index($0, start) == 1 { inside = 1 }
+        !inside && after { print "[all]"; after = 0 }
         !inside { print }
-        index($0, end) == 1 { inside = 0 }
+        index($0, end) == 1 { inside = 0; after = 1 }
         END { exit inside }' "$root$BOOT_CONFIG" ||
         refuse "$BOOT_CONFIG has lost the line '$BLOCK_END'. Put it back after RetroGC's lines."
 }

@@ -114,7 +114,7 @@ build_release() {
     [[ ! -d $source_folder/docs ]] || cp -r "$source_folder/docs" "$release/docs"
     chmod -R u=rwX,go=rX "$release"
     chmod 755 "$release"/deploy/*.sh "$release"/deploy/system/*.sh
-    sync -f "$release"
+    live sync -f "$release"
 }
 
 check_gpio_package() {
@@ -248,7 +248,7 @@ main() {
     write_system_files
     write_boot_config "$boot_lines"
     rename_host
-    sync -f "$root$SETTINGS" "$root$BOOT_CONFIG"
+    live sync -f "$root$SETTINGS" "$root$BOOT_CONFIG"
     start_service
 }
 

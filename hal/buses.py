@@ -1,15 +1,19 @@
 """The Pi's pins and buses as the drivers use them, and how the real ones are opened."""
 
 import contextlib
+import fcntl
 import importlib
 import os
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
 from typing import Any, Protocol
 
 from hal.errors import HardwareError
 
 _INSTALLER = "Run deploy/install.sh on the Raspberry Pi, or try the simulator with --sim."
+_I2C_DEVICE = "/dev/i2c-1"
+_I2C_TIMEOUT_REQUEST, _I2C_TIMEOUT_10_MS = 0x0702, 3
 
 
 class Gpio(Protocol):
@@ -94,7 +98,10 @@ class PiBuses:
         try:
             i2c: I2c = smbus.SMBus(1)
         except OSError as error:
-            raise _unopened(error, "/dev/i2c-1", "i2c") from error
+            raise _unopened(error, _I2C_DEVICE, "i2c") from error
+        # By default the kernel waits a whole second on a jammed bus, and the control loop with it.
+        with contextlib.suppress(OSError), Path(_I2C_DEVICE).open("rb", buffering=0) as device:
+            fcntl.ioctl(device, _I2C_TIMEOUT_REQUEST, _I2C_TIMEOUT_10_MS)
         return i2c
 
 

@@ -59,10 +59,13 @@ def _read(path: Path) -> str:
 def _parse(text: str) -> dict[str, Any]:
     if "\0" in text:
         raise HardwareError("this is not UTF-8 text; save the file as UTF-8")
+    lines = re.split(r"\r\n?|\n", text.replace("\xa0", " "))  # no-break spaces come with text pasted from a page
     try:
-        return tomllib.loads("\n".join(re.split(r"\r\n?|\n", text)))
+        return tomllib.loads("\n".join(lines))
     except ValueError as error:
-        raise HardwareError(f"not valid TOML: {error}") from None
+        place = re.search(r"\(at line (\d+), column \d+\)$", str(error))
+        shown = f": {lines[int(place[1]) - 1].strip()[:60]!r}" if place else ""
+        raise HardwareError(f"not valid TOML: {error}{shown}") from None
     except RecursionError:
         raise HardwareError("not valid TOML: brackets are nested too deeply") from None
 

@@ -42,7 +42,8 @@ class Signal(_Table, frozen=True, kw_only=True):
     gain: Annotated[float, Meta(ge=0.01, le=10_000)] = 1.0
     """Volts at the converter for each volt at the chromatograph: below 1 a divider, above 1 a preamplifier."""
     source_ohms: Annotated[float, Meta(ge=0, le=20_000)] = 0.0
-    """The resistance that the converter sees, looking back into the divider and filter."""
+    """The resistance that the converter sees, looking back into the divider and filter. The ADS1115 loads it
+    differently on each range, and that is corrected for."""
 
     @property
     def converter_max_v(self) -> float:
@@ -104,7 +105,7 @@ class Profile(_Table, frozen=True, kw_only=True):
     """One chromatograph's wiring. With no `oven` the appliance only listens."""
 
     version: int
-    name: Annotated[str, Meta(min_length=1, max_length=60)]
+    name: Annotated[str, Meta(max_length=60)]
     signal: Signal
     converter: Ads1115Settings | Ads1256Settings
     oven: OvenSettings | None = None

@@ -50,6 +50,7 @@ def test_install_from_a_stick_then_upgrade_from_the_source_then_uninstall(tmp_pa
     first, profile, data = program.resolve(), root / "etc/retrogc/hardware.toml", root / "var/lib/retrogc"
     with Store(data) as store:
         code = store.accounts.setup_code()
+    monkeypatch.setenv("PIP_COMPILE", "0")  # half the time of an install, and the first one has shown it
     run(DEPLOY / "install.sh", root, *python)
     assert program.resolve() != first == (root / "opt/retrogc/previous").resolve()
     assert zipfile.ZipFile(root / "var/backups/retrogc/before-upgrade-1.zip").testzip() is None

@@ -66,9 +66,12 @@ def test_run_again_it_keeps_settings_and_follows_an_edited_profile(root):
     profile = root / "etc/retrogc/hardware.toml"
     profile.write_text(profile.read_text().replace('pin = 20, active = "high"', 'pin = 4, active = "low"'))
     (root / "etc/retrogc/service.env").write_text("RETROGC_PORT=9000\n")
+    with (root / "boot/firmware/config.txt").open("a") as file:
+        file.write("arm_boost=1\n")
     assert ":9000/" in install(script, root, "--no-kiosk")
     config = (root / "boot/firmware/config.txt").read_text()
-    assert ("gpio=4=op,dh" in config, "gpio=20" in config, config.count("[all]")) == (True, False, 1)
+    assert ("gpio=4=op,dh" in config, "gpio=20" in config, config.count("spi=on")) == (True, False, 1)
+    assert config.startswith(BOOT_CONFIG + "[all]\narm_boost=1\n")
     assert "<port>9000</port>" in (root / "etc/avahi/services/retrogc.service").read_text()
     assert not list((root / "etc/systemd").rglob("*kiosk*"))
 

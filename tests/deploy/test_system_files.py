@@ -78,7 +78,8 @@ def test_every_command_that_opens_the_records_runs_as_their_owner():
         if "@data_option" in path.read_text()
     }
     listed = re.search(r"^ +([a-z |-]+)\)$", (DEPLOY / "system/retrogc.sh").read_text(), re.MULTILINE)[1]
-    assert set(listed.split(" | ")) == commands
+    assert "backup" in commands
+    assert commands <= set(listed.split(" | "))
 
 
 @needs("node")

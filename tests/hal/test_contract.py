@@ -95,7 +95,7 @@ def test_a_bad_thermocouple_never_gives_a_number(parts, fault):
 
 def test_it_opens_and_closes_safe(parts):
     rig, gc = parts
-    assert not (gc.heater_powered or gc.contactor_closed or gc.flap_open or any(gc.relays.values()))
+    assert not any([gc.heater_powered, gc.contactor_closed, gc.flap_open, *gc.relays.values()])
     assert gc.last_start_s is None
     heat(rig, 1)
     rig.oven.flap.set(True)
@@ -103,7 +103,7 @@ def test_it_opens_and_closes_safe(parts):
     assert (gc.heater_powered, gc.flap_open, gc.relays["valve"]) == (True, True, True)
     rig.close()
     rig.close()
-    assert not (gc.heater_powered or gc.flap_open or any(gc.relays.values()))
+    assert not any([gc.heater_powered, gc.flap_open, *gc.relays.values()])
 
 
 @pytest.mark.parametrize("beats", [5, 6])

@@ -134,7 +134,7 @@ def test_ads1115_ranges_up_and_down_a_peak_with_no_step(clock_error):
     for time_s, signal_mv, clipped, stale in readings:
         near_mv = peak_mv(time_s - 0.0012), peak_mv(time_s + 0.0012)
         assert min(near_mv) - 0.3 < signal_mv < max(near_mv) + 0.3
-        assert not (clipped or stale)
+        assert (clipped, stale) == (False, False)
     assert longest_gap_s(readings) < 0.006
 
 

@@ -33,7 +33,7 @@ def load(tmp_path_factory):
         ("version = 1", "version = 2\nnovelty = 1", "for a newer RetroGC"),
         ("version = 1", "version = true", "begins with version = 1"),
         ('name = "GC"', 'name = " "', "one line of text"),
-        ('name = "GC"', 'name = ""', "name must be"),
+        ('"GC"', f'"{"G" * 61}"', "name must be at most 60 letters long"),
         ("max_c =", "Max_C =", "unknown key oven.Max_C (did you mean max_c)"),
         ("[oven]", "[oven]\ncolour = 1", "the keys here are contactor, door_open,"),
         ("rate_hz = 860", "buffer = true", "unknown key converter.buffer (it is for the other chip)"),
@@ -41,7 +41,7 @@ def load(tmp_path_factory):
         ("max_c = 420", "max_c = 4200", "oven.max_c must be at most 450"),
         ("max_c = 420", "max_c = nan", "oven.max_c must be at"),
         ("max_c = 420", 'max_c = "420"', "oven.max_c must be a number"),
-        ("gain = 1.0", "gain = 1,0", "line 9"),
+        ("gain = 1.0", "gain = 1,0", "line 9, column 9): 'gain = 1,0'"),
         ("rate_hz = 860", "rate_hz = 500", "250, 475, 860 (ADS1115)"),
         ('"ads1115"', '"ads1015"', 'converter.chip must be one of "ads1115", "ads1256"'),
         (HEATER, "heater = { pin = 24 }", "oven.heater.active is missing"),
@@ -77,7 +77,7 @@ def test_a_refusal_names_the_file_the_key_and_the_cause(load, old, new, words):
 @pytest.mark.parametrize("line_end", ["\r\n", "\r"])
 def test_reads_what_windows_editors_save(load, encoding, line_end):
     text = CONTROL.replace('"GC"', '"Цвет-100"')
-    assert load(text.replace("\n", line_end).encode(encoding)) == load(text)
+    assert load(text.replace("\n", line_end).replace("= ", "=\xa0").encode(encoding)) == load(text)
 
 
 @pytest.mark.parametrize(

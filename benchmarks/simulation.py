@@ -43,16 +43,15 @@ def oils() -> None:
     )
 
 
-def batches(key: str, drift: float) -> None:
-    method, shares, failed = registry.preset(key), [], 0
-    for seed in SEEDS[:2]:
-        runs = Laboratory(method, seed).acquire_all(typical_runs(key, seed), drift=drift)
-        result, truth = analyze(as_batch(method, runs)), truth_by_name(runs)
-        failed += sum(not check.passed for check in result.checks)
-        for sample in (sample for sample in result.samples if sample.role == "sample"):
-            for name in truth[sample.name].keys() | sample.values.keys():
-                injected = truth[sample.name].get(name, 0.0)
-                shares.append(abs(sample.values.get(name, 0.0) - injected) / max(0.02 * injected, 0.05))
+def batch(key: str, seed: int, drift: float) -> None:
+    method = registry.preset(key)
+    runs = Laboratory(method, seed).acquire_all(typical_runs(key, seed), drift=drift)
+    result, truth = analyze(as_batch(method, runs)), truth_by_name(runs)
+    failed, shares = sum(not check.passed for check in result.checks), []
+    for sample in (sample for sample in result.samples if sample.role == "sample"):
+        for name in truth[sample.name].keys() | sample.values.keys():
+            injected = truth[sample.name].get(name, 0.0)
+            shares.append(abs(sample.values.get(name, 0.0) - injected) / max(0.02 * injected, 0.05))
     print(
         f"{key}, drift {100 * drift:+.0f} %: worst error {max(shares):.2f} of the allowed 2 % or 0.05 points "
         f"(target: 1); {failed} checks failed"
@@ -63,8 +62,8 @@ def main() -> None:
     cost()
     oils()
     for key in METHODS[1:]:
-        for drift in (0.0, 0.01):
-            batches(key, drift)
+        for seed, drift in enumerate((0.0, 0.01)):
+            batch(key, seed, drift)
 
 
 if __name__ == "__main__":

@@ -67,6 +67,7 @@ class SimulatedGC:
         self._heater = self._flap = self._injector = False
         self._contactor_until_s = self._burst_until_s = -inf
         self._start_s: float | None = None
+        self._unannounced_s: float | None = None
 
     # What is wired to it.
 
@@ -195,6 +196,7 @@ class SimulatedGC:
     def inject_by_hand(self) -> None:
         self._advance()
         self._inject()
+        self._announce_start(self._time_s)
 
     # The passage of time.
 
@@ -215,6 +217,8 @@ class SimulatedGC:
             self._time_s = until_s
         if self._faults and now_s >= self._burst_until_s and Fault.THERMOCOUPLE_BURST in self._faults:
             self._switch_fault(Fault.THERMOCOUPLE_BURST, False)
+        if self._unannounced_s is not None:
+            self._announce_start(self._unannounced_s)
         return self._oven
 
     def _step(self) -> None:
@@ -240,8 +244,13 @@ class SimulatedGC:
         self._start_s = self._next_step_s = self._time_s
         self._loaded_s = inf
         self._programmer.start(self._time_s)
+        self._unannounced_s = self._time_s
+
+    def _announce_start(self, start_s: float) -> None:
+        """Never from within a step, since a callback may look at the chromatograph."""
+        self._unannounced_s = None
         for callback in self.on_start:
-            callback(self._time_s)
+            callback(start_s)
 
     def _is_ready(self) -> bool:
         if Fault.NEVER_READY in self._faults:

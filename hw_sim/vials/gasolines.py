@@ -74,6 +74,8 @@ def fill(order: Order) -> Filling:
     unlisted = usual._replace(retention_min=typed_min) if typed_min * 60 > COLUMN.dead_time_s else usual
     sample_g = order.number("sample_g", order.number("istd_g", 0.28) / _USUAL_STANDARD_SHARE)
     standard_g = order.number("istd_g", sample_g * _USUAL_STANDARD_SHARE)
+    if order.role == "blank" and not order.fields.get("istd_g"):
+        standard_g = 0.0
     if order.role == "calibration" and order.choice not in CHOICES:
         masses_g = _known(order.amounts("masses_g"))
         sample_g = max(order.number("total_g", sample_g), sum(masses_g.values()))

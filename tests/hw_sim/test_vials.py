@@ -84,6 +84,12 @@ def test_purity_dilution_and_another_internal_standard_change_what_is_in_the_via
     assert areas_by_time(neat)[18.23] / areas_by_time(diluted)[18.23] == pytest.approx(2, rel=0.002)
 
 
+def test_a_gasoline_blank_has_the_internal_standard_only_if_some_was_weighed_in():
+    with_it, without = (areas_by_time(fill("d5599", "blank", {"istd_g": mass_g})) for mass_g in (0.3, None))
+    assert with_it[16.57] > 100
+    assert not without.get(16.57)
+
+
 def test_an_acid_marker_grows_one_peak_and_an_alcohol_adds_one_just_before_its_ester():
     plain, spiked = (areas_by_time(fill("gost25219-a", role, {"added": 7})) for role in ("sample", "marker"))
     assert [time for time in plain if spiked[time] != plain[time]] == [8.1]

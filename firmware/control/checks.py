@@ -11,7 +11,7 @@ def run_checks(ending: Ending | None, label: str, sample: str | None = None) -> 
     """`label` names the run in the messages. An ending of None is that of an interrupted run."""
     checks = []
     if ending is None or ending.outcome != "complete":
-        message = say("The run {sample} was cut short, so its chromatogram is not whole. Repeat it.", sample=label)
+        message = say("{run} was cut short, so its chromatogram is not whole. Repeat it.", run=label)
         checks.append(Check(id="run_complete", passed=False, value=None, limit="", message=message, sample=sample))
     if ending is not None and ending.oven_error_c is not None:
         checks.append(
@@ -28,18 +28,18 @@ def run_checks(ending: Ending | None, label: str, sample: str | None = None) -> 
 
 
 def _oven_message(ending: Ending, error_c: float, label: str) -> str:
-    values = {"sample": label, "error": error_c}
+    values = {"run": label, "error": error_c}
     if error_c <= OVEN_LIMIT_C:
-        return say("In the run {sample} the oven kept within {error:.1f} °C of its program.", **values)
+        return say("{run}: the oven kept within {error:.1f} °C of its program.", **values)
     values["time"] = (ending.oven_error_at_s or 0.0) / 60
     if ending.oven_power_limited:
         return say(
-            "In the run {sample} the oven did not follow its ramp: at {time:.1f} min it was {error:.1f} °C behind, "
+            "{run}: the oven did not follow its ramp: at {time:.1f} min it was {error:.1f} °C behind, "
             "at full power. Use a slower ramp, or check the oven's door and the mains voltage.",
             **values,
         )
     return say(
-        "In the run {sample} the oven did not follow its program: at {time:.1f} min it was {error:.1f} °C off. "
+        "{run}: the oven did not follow its program: at {time:.1f} min it was {error:.1f} °C off. "
         "Tune the oven and repeat the run.",
         **values,
     )

@@ -60,6 +60,10 @@ class Controller:
         self._guarded(self._switch_off)
         self.step()
 
+    @property
+    def tuning(self) -> Tuning | None:
+        return self._oven.tuning if self._oven else None
+
     def step(self) -> float:
         now_s = self.rig.clock.now_s()
         try:

@@ -26,7 +26,7 @@ def runaway(setpoint_c: float) -> Fault:
         say("The oven went on heating past its set point of {setpoint:.0f} °C.", setpoint=setpoint_c),
         say(
             "If it is still rising, switch the GC off at the mains. "
-            "The heater's relay has probably stuck on: have it checked before the next run."
+            "Have the heater's relay checked, as it may have stuck on. If the relay is sound, tune the oven."
         ),
     )
 

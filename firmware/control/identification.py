@@ -15,28 +15,28 @@ _TERMS = 4
 class Identification:
     """Least squares on  T' = a·duty - b·(T - room) - c·T'' - d·T'''.
 
-    The duty and the temperature pass through the same three lags, whose states give the derivatives without
+    The duty and the temperature pass through the same four lags, whose states give the derivatives without
     differencing the noise.
     """
 
     def __init__(self, oven_c: float) -> None:
-        self._duty = [0.0] * 3
-        self._excess_c = [oven_c - ROOM_C] * 3
+        self._duty = [0.0] * 4
+        self._excess_c = [oven_c - ROOM_C] * 4
         self._elapsed_s = 0.0
         self._sums = [[0.0] * (_TERMS + 1) for _ in range(_TERMS + 1)]
 
     def add(self, duty: float, oven_c: float, interval_s: float) -> None:
         for states, value in ((self._duty, duty), (self._excess_c, oven_c - ROOM_C)):
-            for index in range(3):
+            for index in range(4):
                 value = states[index] = lagged(states[index], value, interval_s, _FILTER_S)
         self._elapsed_s += interval_s
         if self._elapsed_s < _WARM_UP_S:
             return
-        raw, (once, twice, thrice) = oven_c - ROOM_C, self._excess_c
-        first = (twice - thrice) / _FILTER_S
-        second = (once - 2 * twice + thrice) / _FILTER_S**2
-        third = (raw - 3 * once + 3 * twice - thrice) / _FILTER_S**3
-        terms = (self._duty[2], -thrice, -second, -third, first)
+        t1, t2, t3, t4 = self._excess_c
+        first = (t3 - t4) / _FILTER_S
+        second = (t2 - 2 * t3 + t4) / _FILTER_S**2
+        third = (t1 - 3 * t2 + 3 * t3 - t4) / _FILTER_S**3
+        terms = (self._duty[3], -t4, -second, -third, first)
         for row, left in zip(self._sums, terms, strict=True):
             for index, right in enumerate(terms):
                 row[index] += left * right

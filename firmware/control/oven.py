@@ -3,7 +3,7 @@
 from firmware.control.pid import Regulator, relay_lag_s
 from firmware.control.protocol import Fault
 from firmware.control.relay import HeaterRelay
-from firmware.control.supervisor import Supervisor
+from firmware.control.supervisor import Demand, Supervisor
 from firmware.control.temperature import SMOOTHING_S, Temperature
 from firmware.control.tuning import Tuning
 from hal.interfaces import Clock, Oven
@@ -12,7 +12,7 @@ HEADROOM_C = 5.0
 """A program must stay this far under the oven's limit, or an ordinary overshoot would trip it."""
 _VENT_OPENS_C, _VENT_SHUTS_C = 60.0, 50.0
 _FLAP_HELPS_BELOW_C = 80.0
-_FLAP_OPENS_OVER_C, _FLAP_SHUTS_OVER_C = 3.0, 0.5
+_FLAP_OPENS_OVER_C, _FLAP_SHUTS_OVER_C = 0.5, 0.2
 _PROBE_AFTER_S = 20.0
 _PROBE_C_PER_S = 0.005
 
@@ -76,9 +76,7 @@ class OvenControl:
         # live one within a fraction of a degree, and shows up a dead one.
         probe_c = _PROBE_C_PER_S * max(0.0, temperature.unchanged_s - _PROBE_AFTER_S)
         duty = self._regulator.step(target_c - probe_c, temperature.reading_c, self.interval_s)
-        # Near room temperature the walls, still hot from the last run, can give more heat than the oven loses.
-        over_c = _FLAP_SHUTS_OVER_C if self._flap_open else _FLAP_OPENS_OVER_C + self.ripple_c
-        self.set_flap(target_c < _FLAP_HELPS_BELOW_C and duty == 0 and self.heading_c > target_c + over_c)
+        self.set_flap(duty == 0 and self._needs_flap(target_c))
         self.drive(duty, target_c)
 
     def drive(self, duty: float, target_c: float) -> None:
@@ -86,8 +84,8 @@ class OvenControl:
         if self.temperature.last_c is None:
             return
         self._heating = self._asked = True
-        self.supervisor.renew(target_c, self.given_duty, self._flap_open, self.interval_s)
-        self.relay.ask(duty, self.interval_s, self._now_s)
+        self.supervisor.renew(Demand(target_c, duty, self.given_duty, self._flap_open), self.interval_s)
+        self.relay.ask(duty, self._now_s)
         self.duty = duty
 
     def off(self, now_s: float) -> None:
@@ -102,6 +100,14 @@ class OvenControl:
         oven_c = self.temperature.last_c
         if oven_c is not None:
             self.set_flap(oven_c > (_VENT_SHUTS_C if self._flap_open else _VENT_OPENS_C))
+
+    def _needs_flap(self, target_c: float) -> bool:
+        """Near room temperature the walls, still hot from the last run, can give more heat than the oven loses."""
+        if target_c >= _FLAP_HELPS_BELOW_C:
+            return False
+        if self._flap_open:
+            return self.heading_c > target_c + _FLAP_SHUTS_OVER_C
+        return min(self.heading_c, self.temperature.smooth_c) > target_c + _FLAP_OPENS_OVER_C + self.ripple_c
 
     def set_flap(self, is_open: bool) -> None:
         if self.parts.flap is not None:

@@ -5,11 +5,12 @@ from firmware.control.tuning import Tuning, lagged
 _LEAST_RATE_C_PER_S = 0.02
 _SCALE_RANGE = (0.3, 3.0)
 _SMALL_DUTY = 0.15
+_SPILL_S = 0.5
 
 
 def relay_lag_s(window_s: float) -> float:
     """Heat is given about this long after it was asked for."""
-    return 0.65 * window_s
+    return 0.05 * window_s
 
 
 class Regulator:
@@ -24,7 +25,7 @@ class Regulator:
         self._tuning = tuning
         self._relay_lag_s = relay_lag_s(window_s)
         self._filter_s = max(1.0, window_s / 2)
-        delay_s = tuning.short_lag_s / 2 + self._relay_lag_s + self._filter_s
+        delay_s = tuning.short_lag_s / 2 + window_s / 2 + self._filter_s
         response_s = (2.0 if tuning.measured else 3.5) * max(delay_s, 3.0)
         self._gain_per_c = 1 / (tuning.heating_c_per_s * response_s)
         self._integral_s = 4 * response_s
@@ -33,7 +34,7 @@ class Regulator:
         self._expected_c = oven_c
         self._inner_c = oven_c + tuning.long_lag_s * slope_c_per_s
         self._plan_c = self._given_c = oven_c + tuning.lag_s * slope_c_per_s
-        self._error_c = 0.0
+        self._error_c = self._spilt_s = 0.0
         # The integral is kept in two parts. What low mains or a heavy oven costs grows with the duty, and is
         # already right when a ramp begins or ends.
         self._scale, self._bias = 1.0, 0.0
@@ -49,7 +50,14 @@ class Regulator:
         steady = self._scale * forward + self._bias + self._gain_per_c * self._error_c
         if not (steady >= 1 and self._error_c > 0) and not (steady <= 0 and self._error_c < 0):
             self._integrate(feedback * interval_s / self._integral_s, forward)
-        return min(max(duty, 0.0), 1.0)
+        return self._limit(duty, interval_s)
+
+    def _limit(self, duty: float, interval_s: float) -> float:
+        """A little of what is cut off is given in the next steps, or noise at either limit would bias the heat."""
+        duty += self._spilt_s / interval_s
+        limited = min(max(duty, 0.0), 1.0)
+        self._spilt_s = min(max((duty - limited) * interval_s, -_SPILL_S), _SPILL_S)
+        return limited
 
     def _advance_plan(self, target_c: float, interval_s: float) -> float:
         tuning = self._tuning

@@ -7,7 +7,7 @@ from firmware.control.tuning import lagged
 from methods.program import Program
 
 SETTLING_S = 30.0
-_CORNER_SHARE = 0.2
+_CORNER_SHARE = 0.15
 
 
 class Schedule:

@@ -1,6 +1,7 @@
 """Decides whether the oven may have power. It alone keeps the contactor closed, and it trusts no part of the PID."""
 
 import math
+from typing import NamedTuple
 
 from firmware.control import faults
 from firmware.control.faults import FaultError
@@ -15,7 +16,16 @@ RUNAWAY_C = 15.0
 _RISE_WHILE_OFF_C = 25.0
 _COASTING_S = 60.0
 _ROOM_WARMING_C_PER_S = 0.01
-_UNTUNED_HEATING_C_PER_S = (0.5, 3.0)
+_SLOWEST_C_PER_S, _UNPROVEN_C_PER_S, _FASTEST_C_PER_S = 0.1, 0.5, 3.0
+_PROVEN_S = 60.0
+
+
+class Demand(NamedTuple):
+    target_c: float
+    asked_duty: float
+    given_duty: float
+    """The share of the last step for which the relay really was on."""
+    flap_open: bool
 
 
 class Supervisor:
@@ -29,7 +39,7 @@ class Supervisor:
         self._balance: BalanceWatch | None = None
         self._flap_shut_s = self._off_s = 0.0
         self._lowest_c = math.inf
-        self._steepest_c_per_s = 0.0
+        self._steepest_c_per_s = self._flat_out_s = 0.0
 
     def watch(self, interval_s: float, now_s: float) -> Fault | None:
         """The checks that hold in every state."""
@@ -44,9 +54,9 @@ class Supervisor:
             return faults.over_temperature(temperature.reading_c, self._oven.max_c)
         return self._watch_unpowered(interval_s) if self._renewed_s is None else None
 
-    def renew(self, target_c: float, given_duty: float, flap_open: bool, interval_s: float) -> None:
+    def renew(self, demand: Demand, interval_s: float) -> None:
         """Keep the contactor closed for one more step, or raise `FaultError`."""
-        fault = self._objection(target_c, given_duty, flap_open, interval_s)
+        fault = self._objection(demand, interval_s)
         now_s = self._clock.now_s()  # Read afresh: the pause may have come in the middle of this very step.
         if fault := fault or self._lapsed(now_s):
             raise FaultError(fault)
@@ -71,16 +81,19 @@ class Supervisor:
             return faults.loop_stalled(now_s - self._renewed_s)
         return None
 
-    def _objection(self, target_c: float, duty: float, flap_open: bool, interval_s: float) -> Fault | None:
+    def _objection(self, demand: Demand, interval_s: float) -> Fault | None:
+        target_c, asked_duty, duty, flap_open = demand
         tuning, temperature = self.tuning, self._temperature
         if self._oven.door_open is not None and self._oven.door_open.active():
             return faults.door_open()
         # A slow relay makes the oven swing by this much within one window.
-        slack_c = tuning.heating_c_per_s * (self._oven.relay_window_s - 1) / 2
+        slack_c = tuning.heating_c_per_s * max(self._oven.relay_window_s - 1, 0) / 2
         if temperature.heading_c(tuning.lag_s) > target_c + RUNAWAY_C + slack_c:
             return faults.runaway(target_c)
         self._answer = self._answer or AnswerWatch(tuning, temperature, slack_c)
-        if fault := self._answer.step(duty, self._heating_c_per_s(), target_c, interval_s):
+        if fault := self._answer.step(
+            duty, asked_duty == 0, self._heating_c_per_s(duty, interval_s), target_c, interval_s
+        ):
             return fault
         self._flap_shut_s = 0.0 if flap_open else self._flap_shut_s + interval_s
         if not tuning.measured or self._flap_shut_s < 2 * tuning.lag_s:
@@ -89,13 +102,15 @@ class Supervisor:
         self._balance = self._balance or BalanceWatch(tuning, temperature, slack_c)
         return self._balance.step(duty, interval_s)
 
-    def _heating_c_per_s(self) -> float:
+    def _heating_c_per_s(self, duty: float, interval_s: float) -> float:
         """An oven that has not been tuned is credited with a little more than the fastest rise it has shown."""
         if self.tuning.measured:
             return self.tuning.heating_c_per_s
         self._steepest_c_per_s = max(self._steepest_c_per_s, self._temperature.slope_c_per_s)
-        least, most = _UNTUNED_HEATING_C_PER_S
-        return min(max(1.5 * self._steepest_c_per_s, least), most)
+        if self._flat_out_s < _PROVEN_S:
+            self._flat_out_s = self._flat_out_s + interval_s if duty > 0.9 else 0.0
+        least = _UNPROVEN_C_PER_S if self._flat_out_s < _PROVEN_S else _SLOWEST_C_PER_S
+        return min(max(1.5 * self._steepest_c_per_s, least), _FASTEST_C_PER_S)
 
     def _watch_unpowered(self, interval_s: float) -> Fault | None:
         self._off_s += interval_s

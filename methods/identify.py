@@ -91,14 +91,15 @@ def fit_drift(
     """The drift that explains the most peaks, out of all that put some compound exactly on some peak.
 
     Judging the whole pattern keeps a neighbour from being taken for a reference that is absent. `by_area` lets
-    large peaks count for more, where each compound may have a small isomer beside it.
+    large peaks count for more, where each compound may have a small isomer beside it. No time moves by more than
+    `max_drift` of itself.
     """
     peaks = sorted((peak for peak in peaks if peak.area > 0), key=lambda peak: -peak.area)[:_DRIFT_PEAKS]
     if not peaks or not targets:
         return Drift()
     seen = np.array([peak.rt_min for peak in peaks])
     weights = np.sqrt([peak.area / peaks[0].area for peak in peaks]) if by_area else np.ones(seen.size)
-    times = np.array([target.rt_min for target in targets])
+    times = np.array([max(target.rt_min, 1e-6) for target in targets])
     windows = np.array([target.window_min for target in targets])
     worth = np.array([1 + _REFERENCE_BONUS * target.reference for target in targets])
 
@@ -106,8 +107,8 @@ def fit_drift(
         shifts = drift.shift_min * (times / drift.pivot_min) ** drift.power
         closeness = np.clip(1 - ((seen[:, None] - times - shifts) / windows) ** 2, 0, None)
         matched = (closeness * weights[:, None]).max(axis=0) @ worth
-        size = abs(drift.shift_min) / drift.pivot_min / max_drift
-        return float(matched - _FULL_DRIFT_COST * size - _SHAPE_COSTS[drift.power])
+        size = float(np.abs(shifts / times).max()) / max_drift
+        return -np.inf if size > 1 else float(matched - _FULL_DRIFT_COST * size - _SHAPE_COSTS[drift.power])
 
     drifts = [
         Drift(float(rt_min - target.rt_min), target.rt_min, power)

@@ -1,6 +1,6 @@
 """Standards become curves (section 10). The record keeps the raw points, and the curves are fitted from it."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 from statistics import median
@@ -14,7 +14,8 @@ from methods.errors import IncompleteError, InputError
 from methods.results import Calibration, Check, Table
 from methods.rounding import significant
 from methods.standard import StoredCalibration
-from methods.standards.d5599.compounds import HIGHEST_PCT, LABELS, OXYGENATES
+from methods.standards.d5599.compounds import LABELS, OXYGENATES
+from methods.standards.d5599.preparation import preparation_notes
 from methods.standards.d5599.reading import Reading
 from methods.standards.d5599.settings import OxygenateSettings, completed
 from methods.text import say
@@ -24,8 +25,6 @@ LEAST_LEVELS = 3
 """Two points fix a quadratic through the origin, and a third is needed to test it."""
 SAME_LEVEL = 1.03
 LEAST_R_SQUARED = 0.99
-STRAY_SHARE = 0.05
-"""A peak in a standard that was not weighed in is worth a note above this share of the internal standard's area."""
 
 
 class Point(Struct, frozen=True):
@@ -70,7 +69,7 @@ class Calibrated:
         """Each compound's time in the standards, less their drift, and how far it strays from that."""
         standards, istd = self.record.standards, self.record.internal_standard
         if not standards or self.record.typed_min != settings.retention_min:
-            return settings.times_min, {}
+            return _apart(settings.times_min, [istd, *settings.retention_min, *self.curves], settings.window_min), {}
         istd_min = median(standard.rt_min[istd] for standard in standards)
         seen: dict[str, list[float]] = {}
         for standard in standards:
@@ -78,7 +77,16 @@ class Calibrated:
                 seen.setdefault(key, []).append(rt_min * istd_min / standard.rt_min[istd])
         times_min = {key: median(each) for key, each in seen.items()}
         spreads_min = {key: (max(each) - min(each)) / 2 for key, each in seen.items()}
-        return completed(times_min, settings.times_min), spreads_min
+        return _apart(completed(times_min, settings.times_min), times_min, settings.window_min), spreads_min
+
+
+def _apart(times_min: Mapping[str, float], known: Collection[str], window_min: float) -> dict[str, float]:
+    """A compound that was never seen on this column must not compete for the peak of one that was."""
+    return {
+        key: rt_min
+        for key, rt_min in times_min.items()
+        if key in known or all(abs(rt_min - times_min[other]) > 2 * window_min for other in known)
+    }
 
 
 def calibrate(readings: Sequence[Reading], settings: OxygenateSettings) -> Calibrated:
@@ -86,7 +94,7 @@ def calibrate(readings: Sequence[Reading], settings: OxygenateSettings) -> Calib
         internal_standard=settings.internal_standard,
         typed_min=settings.retention_min,
         standards=[_points(reading, settings) for reading in readings if reading.istd_area],
-        notes=_notes(readings),
+        notes=preparation_notes(readings),
     )
     curves = _curves(record)
     checks = [check for reading in readings for check in _faults(reading)]
@@ -201,48 +209,6 @@ def _curve_checks(key: str, record: Record, curve: Curve | None) -> list[Check]:
         )
         checks.append(Check(id="curve_shape", passed=False, value=None, limit="", message=message, clause="9.1"))
     return checks
-
-
-def _notes(readings: Sequence[Reading]) -> list[str]:
-    notes = [note for reading in readings for note in _standard_notes(reading)]
-    if any(reading.run.fields.total_g is None for reading in readings):
-        notes.append(
-            say(
-                "The total mass of some standards is not given, so their limits of 20 % for an oxygenate "
-                "and 2 to 6 % for the internal standard were not judged (10.2.1, 10.2.2)."
-            )
-        )
-    return notes
-
-
-def _standard_notes(reading: Reading) -> list[str]:
-    fields, label = reading.run.fields, reading.run.label
-    notes = [
-        say("{run} has a peak at {time:.2f} min that was not weighed in.", run=label, time=peak.rt_min)
-        for peak in reading.others(list(fields.masses_g))
-        if peak.area > STRAY_SHARE * reading.istd_area > 0
-    ]
-    if fields.total_g is None:
-        return notes
-    for key, mass_g in fields.masses_g.items():
-        if (share_pct := round(100 * mass_g / fields.total_g, 6)) > HIGHEST_PCT:
-            notes.append(
-                say(
-                    "{run} holds {share:.1f} % of {compound}; a standard should not exceed 20 % (10.2.1).",
-                    run=label,
-                    share=share_pct,
-                    compound=LABELS[key],
-                )
-            )
-    if not 2 <= (share_pct := round(100 * fields.istd_g / fields.total_g, 6)) <= 6:
-        notes.append(
-            say(
-                "The internal standard is {share:.2f} % of {run}, outside 2 to 6 % (10.2.2).",
-                share=share_pct,
-                run=label,
-            )
-        )
-    return notes
 
 
 def _curve_table(curves: dict[str, Curve]) -> Table:

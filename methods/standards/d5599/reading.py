@@ -56,7 +56,7 @@ class Reading:
             peak
             for index, peak in enumerate(self.peaks)
             if index not in spoken_for and peak.rt_min not in contested
-            if peak.rt_min >= self.start_min and not peak.negative
+            if peak.rt_min >= self.start_min
         ]
 
     def view(self) -> RunView:
@@ -106,6 +106,7 @@ def read_standard(index: int, run: Run, settings: OxygenateSettings) -> Reading:
     keys = dict.fromkeys([OXYGEN, WATER, istd, *run.fields.masses_g, *run.fields.peak_names])
     window_min = max(STANDARD_WINDOW_MIN, settings.window_min)
     targets = [Target(key, times_min[key], window_min, key == istd, largest=True) for key in keys if key in times_min]
+    targets = _with_water_windows(targets, 0.0)
     # The largest peak near the internal standard may be its neighbour, so here only the order tells them apart.
     reading = _read(index, run, settings, targets, [replace(target, reference=False) for target in targets])
     return _with_leading_pair(reading, times_min)
@@ -119,13 +120,23 @@ def read_gasoline(
         Target(key, rt_min, settings.window_min + spreads_min.get(key, 0.0), key == settings.internal_standard)
         for key, rt_min in times_min.items()
     ]
-    widened = [
-        replace(target, window_min=max(target.window_min, WATER_WINDOW_MIN))
-        if target.key in (OXYGEN, WATER)
-        else target
-        for target in targets
+    targets += [
+        Target(key, rt_min, settings.window_min)
+        for key, rt_min in run.fields.peak_names.items()
+        if key not in times_min
     ]
-    return _read(index, run, settings, targets, widened)
+    return _read(index, run, settings, targets, _with_water_windows(targets, settings.window_min))
+
+
+def _with_water_windows(targets: Sequence[Target], least_min: float) -> list[Target]:
+    """Oxygen and water get wide windows, but never so wide as to reach for an oxygenate's peak."""
+    others_min = [target.rt_min for target in targets if target.key not in (OXYGEN, WATER)]
+
+    def widened(target: Target) -> Target:
+        room_min = 0.4 * min(abs(rt_min - target.rt_min) for rt_min in others_min)
+        return replace(target, window_min=max(least_min, min(WATER_WINDOW_MIN, room_min), 0.001))
+
+    return [widened(target) if target.key in (OXYGEN, WATER) else target for target in targets]
 
 
 def _read(index: int, run: Run, settings: OxygenateSettings, pattern: list[Target], targets: list[Target]) -> Reading:
@@ -133,7 +144,7 @@ def _read(index: int, run: Run, settings: OxygenateSettings, pattern: list[Targe
     try:
         if run.trace is None:
             raise InputError(say("It has no chromatogram."))
-        peaks = integrate(run.trace, settings.events, run.fields.edits)
+        peaks = [peak for peak in integrate(run.trace, settings.events, run.fields.edits) if not peak.negative]
         drift = fit_drift(peaks, pattern, max_drift=MAX_DRIFT)
         names = identify(peaks, drift.moved(targets), run.fields.peak_names)
     except InputError as error:

@@ -107,7 +107,8 @@ class OxygenateSettings(Settings, frozen=True, kw_only=True):
             raise InputError(say("Type the retention time of the internal standard, under “other”."))
         if set(self.oxygenates) == {self.internal_standard}:
             raise InputError(say("Choose at least one oxygenate besides the internal standard."))
-        times = self.times_min
+        # On another column the times that were not typed are guesses, and cannot be held against anything.
+        times = self.retention_min if self.internal_standard in self.retention_min else self.times_min
         for first, second in pairwise(sorted(times, key=times.__getitem__)):
             if times[second] - times[first] < LEAST_GAP_MIN and {first, second} & self.retention_min.keys():
                 raise InputError(

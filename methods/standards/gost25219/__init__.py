@@ -1,9 +1,10 @@
 """GOST 25219: the composition of synthetic fatty acids, as free acids (method A) or methyl esters (method B)."""
 
 from methods.standard import Role, RunFields, Standard
-from methods.standards.gost25219 import settings as forms
+from methods.standards.gost25219 import fields
 from methods.standards.gost25219.batch import analyze
 from methods.standards.gost25219.planning import sequence
+from methods.standards.gost25219.settings import AcidSettings, EsterSettings, FreeAcidSettings
 from methods.text import say
 
 CALIBRATION_DAYS = 91
@@ -12,14 +13,14 @@ CALIBRATION_DAYS = 91
 
 def _standard(
     title: str,
-    settings: type[forms.AcidSettings],
+    settings: type[AcidSettings],
     sample: type[RunFields],
     mixture: type[RunFields],
     marker: type[RunFields],
 ) -> Standard:
     variant = settings.variant
 
-    def labels(_: forms.AcidSettings) -> dict[str, str]:
+    def labels(_: AcidSettings) -> dict[str, str]:
         return {key: key for key in variant.acids}
 
     return Standard(
@@ -44,16 +45,16 @@ def _standard(
 STANDARDS = [
     _standard(
         say("Synthetic fatty acids, method A (free acids)"),
-        forms.FreeAcidSettings,
-        forms.FreeAcidSample,
-        forms.FreeAcidMixture,
-        forms.FreeAcidMarker,
+        FreeAcidSettings,
+        fields.FreeAcidSample,
+        fields.FreeAcidMixture,
+        fields.FreeAcidMarker,
     ),
     _standard(
         say("Synthetic fatty acids, method B (methyl esters)"),
-        forms.EsterSettings,
-        forms.EsterSample,
-        forms.EsterMixture,
-        forms.EsterMarker,
+        EsterSettings,
+        fields.EsterSample,
+        fields.EsterMixture,
+        fields.EsterMarker,
     ),
 ]

@@ -18,7 +18,6 @@ from methods.standards.gost25219.measuring import Measured
 from methods.standards.gost25219.settings import AcidSettings
 from methods.text import say
 
-MAX_DRIFT = 0.05
 # As shares of the interval between homologues. Past half an interval, a drift cannot be told from a change of names.
 WINDOW = 0.15
 MAX_SHIFT = 0.45
@@ -120,7 +119,7 @@ def _drifted(measured: Measured, times_min: Mapping[int, float]) -> dict[int, fl
     intervals_min = list(series.intervals_min(times_min).values())
     peaks = [peak for peak in measured.peaks if peak.rt_min > min(times_min.values()) - intervals_min[0] / 2]
     max_shift_min = MAX_SHIFT * median(intervals_min)
-    drift = fit_drift(peaks, _targets(times_min), max_drift=MAX_DRIFT, max_shift_min=max_shift_min, by_area=True)
+    drift = fit_drift(peaks, _targets(times_min), max_drift=series.MAX_DRIFT, max_shift_min=max_shift_min, by_area=True)
     return {carbon: drift.at(rt_min) for carbon, rt_min in times_min.items()}
 
 

@@ -15,8 +15,11 @@ import numpy as np
 from methods.identify import Target, fit_drift, identify
 from methods.integrator import Peak
 
+MAX_DRIFT = 0.05
 # The next interval over the one expected: intervals stretch in the final hold and shrink towards the injection.
-_LATER, _EARLIER, _AFTER_A_HOLE = (0.84, 1.3), (0.72, 1.18), (0.85, 1.15)
+_LATER, _EARLIER, _AFTER_A_HOLE = (0.82, 1.42), (0.72, 1.18), (0.85, 1.15)
+_SEEDS = 16
+_LEAST_SERIES_SHARE = 0.6
 _SPARE_PEAKS = 3
 _MOST_FACTOR_RATIO = 2.5
 _MOST_INTERVAL_RATIO = 1.8
@@ -46,9 +49,9 @@ def _walk(peaks: Sequence[Peak], known: Sequence[float]) -> dict[int, float]:
     holes: list[int] = []
     while True:
         step, interval = len(times) - len(known) + 1, times[-1] - times[-2]
-        if len(times) > 2:
-            interval *= min(max(interval / (times[-2] - times[-3]), 0.85), 1.2)
+        trend = min(max(interval / (times[-2] - times[-3]), 0.85), 1.1) if len(times) > 2 else 1.0
         low, high = _AFTER_A_HOLE if step - 1 in holes else _LATER if interval > 0 else _EARLIER
+        low, high = low * min(trend, 1.0), high * max(trend, 1.0)
         inside = [peak for peak in peaks if low <= (peak.rt_min - times[-1]) / interval <= high]
         if inside:
             found[step] = max(inside, key=lambda peak: peak.area).rt_min
@@ -56,23 +59,45 @@ def _walk(peaks: Sequence[Peak], known: Sequence[float]) -> dict[int, float]:
             return {each: rt_min for each, rt_min in found.items() if each < holes[-1]}
         else:
             holes.append(step)
-        times.append(found.get(step, times[-1] + interval))
+        times.append(found.get(step, times[-1] + trend * interval))
 
 
-def find_series(peaks: Sequence[Peak]) -> dict[int, float]:
-    """The evenly spaced run of peaks that holds the most, numbered from an arbitrary start."""
-    largest = sorted(peaks, key=lambda peak: -peak.area)[:5]
+def find_series(peaks: Sequence[Peak], member_min: float | None = None) -> dict[int, float]:
+    """The evenly spaced run of peaks that holds the most, numbered from an arbitrary start. Empty if in doubt."""
+    largest = sorted(peaks, key=lambda peak: -peak.area)[:_SEEDS]
     seeds = [dict(enumerate(sorted((largest[0].rt_min, other.rt_min)))) for other in largest[1:]]
     chains = [dict(sorted((seed | continued(peaks, seed)).items())) for seed in seeds if seed[1] > seed[0]]
+    chains = [chain for chain in chains if member_min is None or member_min in chain.values()]
     areas = {peak.rt_min: peak.area for peak in peaks}
 
-    def merit(chain: dict[int, float]) -> float:
-        sizes = [math.sqrt(areas[rt_min]) for rt_min in chain.values()]
-        # A small peak between two large ones is an isomer, and the true interval is twice this chain's.
-        dips = [min(a, c) for a, b, c in zip(sizes, sizes[1:], sizes[2:], strict=False) if b < 0.6 * min(a, c)]
-        return sum(sizes) - 0.7 * sum(dips)
+    if not chains:
+        return {}
+    best = max(chains, key=lambda chain: _merit(chain, areas))
+    rivals = [chain for chain in chains if abs(math.log(_interval_min(chain) / _interval_min(best))) > 0.25]
 
-    return max(chains, key=merit, default={})
+    def holds_most(chain: Mapping[int, float]) -> bool:
+        return sum(areas[rt_min] for rt_min in chain.values()) >= _LEAST_SERIES_SHARE * sum(areas.values())
+
+    close = any(_merit(chain, areas) > 0.95 * _merit(best, areas) for chain in rivals)
+    wider = [chain for chain in rivals if _interval_min(chain) > _interval_min(best)]
+    may_hold_isomers = bool(_dips(best, areas)) and any(map(holds_most, wider))
+    return best if holds_most(best) and not close and not may_hold_isomers else {}
+
+
+def _interval_min(chain: Mapping[int, float]) -> float:
+    return (max(chain.values()) - min(chain.values())) / (max(chain) - min(chain))
+
+
+def _dips(chain: Mapping[int, float], areas: Mapping[float, float]) -> list[float]:
+    """The size expected of each peak that is small between its neighbours, as an isomer would be."""
+    sizes = [math.sqrt(areas[rt_min]) for rt_min in chain.values()]
+    levels = [(b, math.sqrt(a * c)) for a, b, c in zip(sizes, sizes[1:], sizes[2:], strict=False)]
+    return [level for size, level in levels if size < 0.75 * level]
+
+
+def _merit(chain: Mapping[int, float], areas: Mapping[float, float]) -> float:
+    """Roots of areas let small homologues count. A dip costs more than its peak brings, or isomers would be let in."""
+    return sum(math.sqrt(areas[rt_min]) for rt_min in chain.values()) - 1.3 * sum(_dips(chain, areas))
 
 
 def place_in(series: Mapping[int, float], rt_min: float) -> float:
@@ -90,7 +115,8 @@ def numbered(peaks: Sequence[Peak], rt_min: float, carbon: int, *, alcohol: bool
 
     Empty where the time has no clear place in the series.
     """
-    series = find_series(peaks)
+    near = [] if alcohol else [peak for peak in peaks if abs(peak.rt_min - rt_min) <= (peak.width_half_min or 0.0)]
+    series = find_series(peaks, max(near, key=lambda peak: peak.area).rt_min if near else None)
     if not series:
         return {}
     place = place_in(series, rt_min)
@@ -146,7 +172,7 @@ def find_spike(marker: Sequence[Peak], sample: Sequence[Peak]) -> Spike | None:
         Target(str(number), peak.rt_min, max(0.6 * (peak.width_half_min or 0.0), 0.03))
         for number, peak in enumerate(sample)
     ]
-    drift = fit_drift(marker, targets, by_area=True)
+    drift = fit_drift(marker, targets, max_drift=MAX_DRIFT, by_area=True)
     twins = {index: sample[int(key)] for key, index in identify(marker, drift.moved(targets)).found.items()}
     large = [index for index, twin in twins.items() if twin.area > 0.05 * sample[0].area]
     if not large:

@@ -1,18 +1,19 @@
-"""What a laboratory sets, and what a technician enters for each run."""
+"""What a laboratory sets."""
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
 from typing import Annotated, Any, ClassVar, Literal
 
-from msgspec import Meta, Struct, field
-from msgspec.structs import force_setattr, replace
+from msgspec import Meta, field
+from msgspec.structs import force_setattr
 
 from methods.errors import InputError
-from methods.standard import RunFields, Settings, choice
-from methods.standards.gost25219.acids import METHOD_A, METHOD_B, Variant, by_carbon
+from methods.standard import Settings, choice
+from methods.standards.gost25219.acids import METHOD_A, METHOD_B, Variant, acid, by_carbon
 from methods.text import say
 
 LEAST_GAP_MIN = 0.02
+MOST_INTERVAL_RATIO = 3.0
 
 
 def _key(word: str, variant: Variant) -> str:
@@ -30,7 +31,7 @@ def _key(word: str, variant: Variant) -> str:
     return key
 
 
-def _keys(words: Sequence[str], variant: Variant) -> list[str]:
+def acid_keys(words: Sequence[str], variant: Variant) -> list[str]:
     keys: list[str] = []
     for word in words:
         if (key := _key(word, variant)) in keys:
@@ -39,15 +40,15 @@ def _keys(words: Sequence[str], variant: Variant) -> list[str]:
     return keys
 
 
-def _keyed(table: Mapping[str, float], variant: Variant) -> dict[str, float]:
-    return dict(zip(_keys(list(table), variant), table.values(), strict=True))
+def keyed_by_acid(table: Mapping[str, float], variant: Variant) -> dict[str, float]:
+    return dict(zip(acid_keys(list(table), variant), table.values(), strict=True))
 
 
 def _choices(keys: Sequence[str], titles: Sequence[str] = ()) -> dict[str, Any]:
     return {"enum": list(keys), "enumTitles": list(titles or keys)}
 
 
-def _by_acid(variant: Variant) -> Meta:
+def acid_table(variant: Variant) -> Meta:
     return Meta(extra_json_schema={"propertyNames": _choices(variant.acids)})
 
 
@@ -72,10 +73,6 @@ Times = Annotated[
 TypedFactors = Annotated[
     dict[str, Annotated[float, Meta(ge=0.01, le=100)]],
     Meta(title=say("Typed factors"), description=say("Relative to the reference acid. They overrule all others.")),
-]
-Masses = Annotated[
-    dict[str, Annotated[float, Meta(ge=1e-5, le=1e4)]],
-    Meta(min_length=2, title=say("Masses, g"), description=say("Weighed to 0.1 mg, from stocks at least 98 % pure.")),
 ]
 _MEASURED = say("Measured from weighed mixtures")
 
@@ -106,20 +103,33 @@ class AcidSettings(Settings, frozen=True, kw_only=True):
 
     def __post_init__(self) -> None:
         force_setattr(self, "reference", self.reference and _key(self.reference, self.variant))
-        force_setattr(self, "retention_min", _keyed(self.retention_min, self.variant))
-        force_setattr(self, "typed_factors", _keyed(self.typed_factors, self.variant))
-        for (first, first_min), (second, second_min) in pairwise(by_carbon(self.retention_min).items()):
-            if second_min - first_min < LEAST_GAP_MIN:
-                raise InputError(
-                    say(
-                        "C{second} at {second_time:g} min must come after C{first} at {first_time:g} min. "
-                        "Correct the retention times.",
-                        first=first,
-                        second=second,
-                        first_time=first_min,
-                        second_time=second_min,
-                    )
-                )
+        force_setattr(self, "retention_min", keyed_by_acid(self.retention_min, self.variant))
+        force_setattr(self, "typed_factors", keyed_by_acid(self.typed_factors, self.variant))
+        _check_times(by_carbon(self.retention_min))
+
+
+def _check_times(times_min: Mapping[int, float]) -> None:
+    """Homologues leave in order, at intervals that change little from one to the next."""
+    intervals_min = {
+        pair: (times_min[pair[1]] - times_min[pair[0]]) / (pair[1] - pair[0]) for pair in pairwise(times_min)
+    }
+    narrow = [pair for pair, interval_min in intervals_min.items() if interval_min < LEAST_GAP_MIN]
+    for pairs in pairwise(intervals_min):
+        shorter, longer = sorted(pairs, key=intervals_min.__getitem__)
+        if intervals_min[longer] > MOST_INTERVAL_RATIO * intervals_min[shorter]:
+            narrow.append(shorter)
+    if narrow:
+        first, second = narrow[0]
+        raise InputError(
+            say(
+                "{first} at {first_time:g} min and {second} at {second_time:g} min are out of order, "
+                "or so close that they would claim one peak. Correct the retention times.",
+                first=acid(first),
+                second=acid(second),
+                first_time=times_min[first],
+                second_time=times_min[second],
+            )
+        )
 
 
 class FreeAcidSettings(AcidSettings, frozen=True, kw_only=True):
@@ -131,8 +141,8 @@ class FreeAcidSettings(AcidSettings, frozen=True, kw_only=True):
         choice(say("Calibration factors"), {"measured": _MEASURED, "theoretical": say("Theoretical, for C4 to C11")}),
     ] = "measured"
     reference: Annotated[str, _reference(METHOD_A)] = ""
-    retention_min: Annotated[Times, _by_acid(METHOD_A)] = field(default_factory=dict)
-    typed_factors: Annotated[TypedFactors, _by_acid(METHOD_A)] = field(default_factory=dict)
+    retention_min: Annotated[Times, acid_table(METHOD_A)] = field(default_factory=dict)
+    typed_factors: Annotated[TypedFactors, acid_table(METHOD_A)] = field(default_factory=dict)
 
 
 class EsterSettings(AcidSettings, frozen=True, kw_only=True):
@@ -144,8 +154,8 @@ class EsterSettings(AcidSettings, frozen=True, kw_only=True):
         choice(say("Calibration factors"), {"measured": _MEASURED, "tabulated": say("From Appendix 2")}),
     ] = "measured"
     reference: Annotated[str, _reference(METHOD_B)] = ""
-    retention_min: Annotated[Times, _by_acid(METHOD_B)] = field(default_factory=dict)
-    typed_factors: Annotated[TypedFactors, _by_acid(METHOD_B)] = field(default_factory=dict)
+    retention_min: Annotated[Times, acid_table(METHOD_B)] = field(default_factory=dict)
+    typed_factors: Annotated[TypedFactors, acid_table(METHOD_B)] = field(default_factory=dict)
     factor_line: Annotated[
         bool,
         Meta(
@@ -172,92 +182,3 @@ class EsterSettings(AcidSettings, frozen=True, kw_only=True):
             say("The tangent is for the industrial C17–C20 fraction."),
         ),
     ] = "local"
-
-
-class ChartPeak(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
-    """A peak measured on a recorder's chart."""
-
-    acid: Annotated[str, Meta(title=say("Acid"), description=say("Such as C7. Empty for any other peak."))] = ""
-    height_mm: Annotated[float, Meta(ge=0.01, le=1e4, title=say("Height, mm"))]
-    width_mm: Annotated[float, Meta(ge=0.01, le=1e4, title=say("Width at half height, mm"))]
-    multiplier: Annotated[float, Meta(ge=1e-15, le=1e15, title=say("Range multiplier"))] = 1.0
-
-    @property
-    def area(self) -> float:
-        return self.height_mm * self.width_mm * self.multiplier
-
-
-class _Fields(RunFields, frozen=True, kw_only=True):
-    variant: ClassVar[Variant]
-
-    def __post_init__(self) -> None:
-        force_setattr(self, "peak_names", _keyed(self.peak_names, self.variant))
-
-
-class _SampleFields(_Fields, frozen=True, kw_only=True):
-    peaks: Annotated[
-        tuple[ChartPeak, ...],
-        Meta(
-            max_length=200,
-            title=say("Peaks from a chart recorder"),
-            description=say("Only for a run that was recorded on paper."),
-        ),
-    ] = ()
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        keys = iter(_keys([peak.acid for peak in self.peaks if peak.acid], self.variant))
-        force_setattr(self, "peaks", tuple(replace(peak, acid=peak.acid and next(keys)) for peak in self.peaks))
-
-
-class _MixtureFields(_SampleFields, frozen=True, kw_only=True):
-    masses_g: dict[str, float]
-    hint: Annotated[str, Meta(max_length=500, title=say("Preparation"), extra_json_schema={"readOnly": True})] = ""
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        force_setattr(self, "masses_g", _keyed(self.masses_g, self.variant))
-
-
-class FreeAcidSample(_SampleFields, frozen=True, kw_only=True):
-    variant: ClassVar[Variant] = METHOD_A
-
-
-class EsterSample(_SampleFields, frozen=True, kw_only=True):
-    variant: ClassVar[Variant] = METHOD_B
-
-
-class FreeAcidMixture(_MixtureFields, frozen=True, kw_only=True):
-    variant: ClassVar[Variant] = METHOD_A
-    masses_g: Annotated[Masses, _by_acid(METHOD_A)]
-
-
-class EsterMixture(_MixtureFields, frozen=True, kw_only=True):
-    variant: ClassVar[Variant] = METHOD_B
-    masses_g: Annotated[Masses, _by_acid(METHOD_B)]
-
-
-class FreeAcidMarker(_Fields, frozen=True, kw_only=True):
-    variant: ClassVar[Variant] = METHOD_A
-    added: Annotated[
-        int,
-        Meta(
-            ge=3,
-            le=15,
-            title=say("Carbon number of the added acid"),
-            description=say("Add it to one of the samples, enough to make its peak half as large again."),
-        ),
-    ]
-
-
-class EsterMarker(_Fields, frozen=True, kw_only=True):
-    variant: ClassVar[Variant] = METHOD_B
-    added: Annotated[
-        int,
-        Meta(
-            ge=6,
-            le=28,
-            title=say("Carbon number of the added alcohol"),
-            description=say("Add it to one of the samples: 12 for fractions up to C16, and 16 for C17–C20."),
-        ),
-    ]

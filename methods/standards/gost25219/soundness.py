@@ -1,13 +1,17 @@
 """Whether a named run may be used. A normalised result is wrong throughout if one homologue is."""
 
+from itertools import pairwise
+from statistics import median
+
 from methods.results import Check
 from methods.saturation import saturation_check
 from methods.standards.gost25219 import series
 from methods.standards.gost25219.acids import Variant, acid, by_carbon
-from methods.standards.gost25219.naming import Named, failure
+from methods.standards.gost25219.naming import MAX_SHIFT, Named, failure
 from methods.text import say
 
 MOST_UNNAMED_PCT = 50.0
+NEAR_MISS_PCT = 3.0
 STILL_ELUTING_PCT = 2.0
 
 
@@ -53,7 +57,33 @@ def sample_faults(named: Named, variant: Variant) -> list[Check]:
             run=measured.run.label,
         )
         return [failure(message, variant)]
-    return _cut_short(named, variant)
+    return _near_misses(named, variant) or _cut_short(named, variant)
+
+
+def _near_misses(named: Named, variant: Variant) -> list[Check]:
+    """An acid that seems absent, with a large unnamed peak about where it belongs, has a wrong time."""
+    measured = named.measured
+    usual_min = median(later - earlier for earlier, later in pairwise(named.expected_min.values()))
+    least_area = NEAR_MISS_PCT / 100 * sum(named.areas.values())
+    large = [
+        peak
+        for index, peak in enumerate(measured.peaks)
+        if index not in named.found.values() and not named.is_solvent(index) and measured.areas[index] > least_area
+    ]
+    faults = []
+    for carbon, rt_min in named.expected_min.items():
+        near = [peak for peak in large if abs(peak.rt_min - rt_min) < MAX_SHIFT * usual_min]
+        if near and carbon in variant.carbons and carbon not in named.found:
+            message = say(
+                "{run} has no peak at {expected:.2f} min for {acid}, but a large one at {time:.2f} min has no name. "
+                "Correct the retention time, or name the peak yourself.",
+                run=measured.run.label,
+                expected=rt_min,
+                acid=acid(carbon),
+                time=near[0].rt_min,
+            )
+            faults.append(failure(message, variant))
+    return faults
 
 
 def _cut_short(named: Named, variant: Variant) -> list[Check]:

@@ -1,0 +1,105 @@
+"""What a technician enters for each run."""
+
+from typing import Annotated, ClassVar
+
+from msgspec import Meta, Struct
+from msgspec.structs import force_setattr, replace
+
+from methods.standard import RunFields
+from methods.standards.gost25219.acids import METHOD_A, METHOD_B, Variant
+from methods.standards.gost25219.settings import acid_keys, acid_table, keyed_by_acid
+from methods.text import say
+
+Masses = Annotated[
+    dict[str, Annotated[float, Meta(ge=1e-5, le=1e4)]],
+    Meta(min_length=2, title=say("Masses, g"), description=say("Weighed to 0.1 mg, from stocks at least 98 % pure.")),
+]
+
+
+class ChartPeak(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
+    """A peak measured on a recorder's chart."""
+
+    acid: Annotated[str, Meta(title=say("Acid"), description=say("Such as C7. Empty for any other peak."))] = ""
+    height_mm: Annotated[float, Meta(ge=0.01, le=1e4, title=say("Height, mm"))]
+    width_mm: Annotated[float, Meta(ge=0.01, le=1e4, title=say("Width at half height, mm"))]
+    multiplier: Annotated[float, Meta(ge=1e-15, le=1e15, title=say("Range multiplier"))] = 1.0
+
+    @property
+    def area(self) -> float:
+        return self.height_mm * self.width_mm * self.multiplier
+
+
+class _Fields(RunFields, frozen=True, kw_only=True):
+    variant: ClassVar[Variant]
+
+    def __post_init__(self) -> None:
+        force_setattr(self, "peak_names", keyed_by_acid(self.peak_names, self.variant))
+
+
+class _SampleFields(_Fields, frozen=True, kw_only=True):
+    peaks: Annotated[
+        tuple[ChartPeak, ...],
+        Meta(
+            max_length=200,
+            title=say("Peaks from a chart recorder"),
+            description=say("Only for a run that was recorded on paper."),
+        ),
+    ] = ()
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        keys = iter(acid_keys([peak.acid for peak in self.peaks if peak.acid], self.variant))
+        force_setattr(self, "peaks", tuple(replace(peak, acid=peak.acid and next(keys)) for peak in self.peaks))
+
+
+class _MixtureFields(_SampleFields, frozen=True, kw_only=True):
+    masses_g: dict[str, float]
+    hint: Annotated[str, Meta(max_length=500, title=say("Preparation"), extra_json_schema={"readOnly": True})] = ""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        force_setattr(self, "masses_g", keyed_by_acid(self.masses_g, self.variant))
+
+
+class FreeAcidSample(_SampleFields, frozen=True, kw_only=True):
+    variant: ClassVar[Variant] = METHOD_A
+
+
+class EsterSample(_SampleFields, frozen=True, kw_only=True):
+    variant: ClassVar[Variant] = METHOD_B
+
+
+class FreeAcidMixture(_MixtureFields, frozen=True, kw_only=True):
+    variant: ClassVar[Variant] = METHOD_A
+    masses_g: Annotated[Masses, acid_table(METHOD_A)]
+
+
+class EsterMixture(_MixtureFields, frozen=True, kw_only=True):
+    variant: ClassVar[Variant] = METHOD_B
+    masses_g: Annotated[Masses, acid_table(METHOD_B)]
+
+
+class FreeAcidMarker(_Fields, frozen=True, kw_only=True):
+    variant: ClassVar[Variant] = METHOD_A
+    added: Annotated[
+        int,
+        Meta(
+            ge=3,
+            le=15,
+            title=say("Carbon number of the added acid"),
+            description=say("Add it to one of the samples, enough to make its peak half as large again."),
+        ),
+    ]
+
+
+class EsterMarker(_Fields, frozen=True, kw_only=True):
+    variant: ClassVar[Variant] = METHOD_B
+    added: Annotated[
+        int,
+        Meta(
+            ge=6,
+            le=28,
+            title=say("Carbon number of the added alcohol"),
+            description=say("Add it to one of the samples: 12 for fractions up to C16, and 16 for C17–C20."),
+        ),
+    ]

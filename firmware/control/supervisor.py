@@ -119,4 +119,7 @@ class Supervisor:
         oven_c = self._temperature.smooth_c
         self._lowest_c = min(self._lowest_c + _ROOM_WARMING_C_PER_S * interval_s, oven_c)
         rise_c = oven_c - self._lowest_c
-        return faults.heating_while_off(rise_c) if rise_c > _RISE_WHILE_OFF_C else None
+        if rise_c <= _RISE_WHILE_OFF_C:
+            return None
+        self._lowest_c = oven_c
+        return faults.heating_while_off(rise_c)

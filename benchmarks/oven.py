@@ -1,0 +1,73 @@
+"""How simulated ovens follow their program after an autotune, and how soon each fault is caught."""
+
+import logging
+import tempfile
+from dataclasses import replace
+from pathlib import Path
+
+from hw_sim.oven import OvenModel
+from tests.firmware.control.bench import CORNERS, Bench, autotuned
+from tests.firmware.control.ovens import SITUATIONS, break_during, follow, retention_s
+
+OVENS = [OvenModel(), *CORNERS]
+FAULTS = (
+    "over_temperature",
+    "relay_stuck_on",
+    "thermocouple_open",
+    "thermocouple_absent_zeros",
+    "thermocouple_absent_ones",
+    "thermocouple_shorted",
+    "thermocouple_reversed",
+    "thermocouple_frozen",
+    "thermocouple_fallen_out",
+    "heater_open",
+    "door_open",
+)
+
+
+def _tracking(folder: Path) -> None:
+    slow = {"relay_window_s": 10.0, "relay_min_switch_s": 0.5}
+    cases = {
+        "solid-state relay, MAX31856": lambda model: {"tuning": autotuned(model)},
+        "solid-state relay, MAX31855": lambda model: {"tuning": autotuned(model, True), "coarse": True},
+        "mains moved 10 % since the autotune": lambda model: {"tuning": autotuned(replace(model, mains_scale=1.0))},
+        "mechanical relay, 10 s window": lambda model: {"tuning": autotuned(model), "oven_parts": slow},
+    }
+    print(f"Worst of {len(OVENS)} ovens (mass x0.5-2, sensor lag 1-8 s, mains ±10 %), where the heater has the power:")
+    for name, options in cases.items():
+        errors = [follow(Bench(folder, oven=model, flat=True, **options(model))) for model in OVENS]
+        ramp_c, hold_c, overshoot_c = map(max, zip(*errors, strict=True))
+        print(
+            f"  {name}: ramps {ramp_c:.2f} °C (target 1), holds {hold_c:.2f} °C (0.3), "
+            f"overshoot {overshoot_c:.2f} °C (2)"
+        )
+    spreads_s = [max(times_s) - min(times_s) for times_s in (retention_s(folder, model) for model in OVENS)]
+    print(f"  retention from cold, from hot and on other mains: within {max(spreads_s):.1f} s (target 1)")
+
+
+def _faults(folder: Path) -> None:
+    print(f"Each fault, in each of: {', '.join(SITUATIONS)}:")
+    for fault in FAULTS:
+        catches = []
+        for model in OVENS:
+            for situation, (program, after_s) in SITUATIONS.items():
+                oven_c = None if after_s is None else program.initial_c - 3
+                bench = Bench(folder, oven=model, flat=True, tuning=autotuned(model), oven_c=oven_c)
+                catches.append(break_during(bench, situation, fault))
+        times_s = [catch.after_s for catch in catches]
+        print(
+            f"  {fault}: {sum(bool(catch.fault) for catch in catches)} of {len(catches)} caught, "
+            f"safe after {min(times_s):.0f} to {max(times_s):.0f} s, "
+            f"at most {max(catch.over_c for catch in catches):.0f} °C over the set point (target 30)"
+        )
+
+
+def main() -> None:
+    logging.disable(logging.ERROR)
+    with tempfile.TemporaryDirectory() as folder:
+        _tracking(Path(folder))
+        _faults(Path(folder))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,99 @@
+"""A controller on a simulated GC, with what the tests and the oven benchmark need to drive and watch it."""
+
+import dataclasses
+import itertools
+from functools import cache
+
+from firmware.control.controller import TICK_S, Controller
+from firmware.control.local import LocalLink
+from firmware.control.protocol import Autotune, StartRun
+from firmware.journal.reader import read_journal
+from hal.interfaces import Reading
+from hw_sim.clock import VirtualClock
+from hw_sim.oven import OvenModel
+from hw_sim.rig import simulated_rig
+from methods.program import Program, Ramp
+
+SHORT = Program(initial_c=50, initial_hold_min=0.1, ramps=(Ramp(20, 55, 0.15),), equilibrate_min=0.1)
+"""Thirty seconds."""
+CORNERS = [
+    OvenModel(mass_scale=mass, sensor_lag_s=lag_s, mains_scale=mains)
+    for mass, lag_s, mains in itertools.product((0.5, 2), (1, 8), (0.9, 1.1))
+]
+
+
+class Flat:
+    """A converter that costs next to nothing, for tests of the oven."""
+
+    poll_s = TICK_S
+    max_gap_s = 1.0
+
+    def __init__(self, clock):
+        self._clock = clock
+
+    def read(self):
+        return [Reading(self._clock.now_s(), 1.0)]
+
+
+class Coarse:
+    """A thermometer with the quarter-degree steps of a MAX31855."""
+
+    def __init__(self, thermometer):
+        self._thermometer = thermometer
+
+    def read_c(self):
+        return round(self._thermometer.read_c() * 4) / 4
+
+
+class Bench(LocalLink):
+    def __init__(
+        self,
+        folder,
+        *,
+        tuning=None,
+        flat=False,
+        coarse=False,
+        parts=None,
+        oven_parts=None,
+        disk=None,
+        remember=False,
+        **gc,
+    ):
+        self.folder = folder
+        self.clock = VirtualClock(1000.0)
+        rig = simulated_rig(self.clock, **gc)
+        self.gc = rig.training
+        changes = dict(parts or {})
+        if flat:
+            changes["converter"] = Flat(self.clock)
+        if rig.oven:
+            thermometer = {"thermometer": Coarse(rig.oven.thermometer)} if coarse else {}
+            changes["oven"] = dataclasses.replace(rig.oven, **{**thermometer, **(oven_parts or {})})
+        self.rig = dataclasses.replace(rig, **changes)
+        self.path = None
+        super().__init__(Controller(self.rig, folder / "control" if remember else None, tuning=tuning, disk=disk))
+
+    def start(self, program=SHORT, **options):
+        self.path = next(path for n in itertools.count(1) if not (path := self.folder / f"{n}.rgc").exists())
+        usual = {"run_id": self.path.stem, "journal_path": str(self.path), "method": "d6417", "role": "blank"}
+        self.send(StartRun(program=program, **{**usual, **options}))
+
+    def until(self, state, timeout_s=7200):
+        status = self.run_until(lambda status: status.state in (state, "fault"), timeout_s, TICK_S)
+        assert status.state == state, status.fault
+        return status
+
+    def finish(self):
+        return self.run_until(lambda status: status.run_id is None)
+
+    def journal(self):
+        return read_journal(self.path)
+
+
+@cache
+def autotuned(model=OvenModel(), coarse=False):  # noqa: B008
+    bench = Bench(None, oven=model, flat=True, coarse=coarse)
+    bench.send(Autotune())
+    status = bench.run_until(lambda status: status.task.done)
+    assert status.task.passed, status.task
+    return bench.controller.tuning

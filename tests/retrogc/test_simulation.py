@@ -77,8 +77,9 @@ def test_simulate_refuses_bad_arguments(tmp_path, arguments):
     assert retrogc("simulate", *arguments, "--out", tmp_path).exit_code == 2
 
 
-@pytest.mark.parametrize(("seed", "percents"), [(1, (2, 15)), (2, (5, 20))])
-def test_oils_come_out_within_half_the_repeatability(seed, percents):
+def test_oils_come_out_within_half_the_repeatability():
+    """The test of the command above and that of the qualification do the same on two more seeds."""
+    seed, percents = 1, (2, 5, 20)
     method = ending_at("d6417", 385)
     laboratory = Laboratory(method, seed)
     acquired = laboratory.acquire_all(typical_runs("d6417", seed)[:2])

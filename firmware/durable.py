@@ -14,7 +14,7 @@ def replacing(path: Path, *, mode: int = 0o666) -> Iterator[BinaryIO]:
 
     `mode` is narrowed by the umask. Until it is complete the file has a hidden name that ends in `.tmp`.
     """
-    draft = path.with_name(f".{os.urandom(8).hex()}.tmp")
+    draft = draft_beside(path)
     try:
         with open(draft, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
             yield file
@@ -33,6 +33,11 @@ def replacing(path: Path, *, mode: int = 0o666) -> Iterator[BinaryIO]:
 def write_atomically(path: Path, data: bytes, *, mode: int = 0o666) -> None:
     with replacing(path, mode=mode) as file:
         file.write(data)
+
+
+def draft_beside(path: Path) -> Path:
+    """A hidden name that nobody else is using."""
+    return path.with_name(f".{os.urandom(8).hex()}.tmp")
 
 
 def sync_folder(folder: Path) -> None:

@@ -1,6 +1,5 @@
 """`retrogc serve`: starts the control process and the service process, watches them, and restarts them."""
 
-import errno
 import os
 import select
 import signal
@@ -22,6 +21,7 @@ from retrogc import control_process, systemd
 from retrogc.child import EXIT_REFUSED, STOP_SIGNALS, Child, Closable
 from retrogc.folder_lock import locked
 from retrogc.instrument import Instrument, choose
+from retrogc.listening import listen
 from retrogc.options import MAX_SPEED, ServeOptions
 
 Service = Callable[[ServeOptions, Link, socket.socket], int | None]
@@ -42,27 +42,9 @@ def serve(options: ServeOptions, service: Service | None = None, instrument: Ins
         raise InputError(f"The speed must be above 0 and at most {MAX_SPEED:g}, not {options.speed:g}.")
     instrument = instrument or choose(options.hardware, options.seed)
     data = options.data.expanduser().absolute()
-    with locked(data) as lock, _listen(options.host, options.port) as listener:
+    with locked(data) as lock, listen(options.host, options.port) as listener:
         options = msgspec.structs.replace(options, data=data, port=listener.getsockname()[1])
         return _Launcher(options, instrument, service or _run_service, listener, lock).run()
-
-
-def _listen(host: str, port: int) -> socket.socket:
-    if not 0 <= port <= 65535:
-        raise InputError(f"The port must be from 0 to 65535, not {port}.")
-    try:
-        found = socket.getaddrinfo(host or None, port, type=socket.SOCK_STREAM, flags=socket.AI_PASSIVE)
-        family, *_, address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-        return socket.create_server(address, family=family, backlog=128)
-    except (socket.gaierror, UnicodeError) as error:
-        raise InputError(f"The host {host} is not known. Give an address of this computer with --host.") from error
-    except OSError as error:
-        messages = {
-            errno.EADDRINUSE: f"Port {port} is in use by another program. Stop it, or choose another with --port.",
-            errno.EACCES: f"This user may not open port {port}. Choose one above 1023 with --port.",
-            errno.EADDRNOTAVAIL: f"{host} is not an address of this computer. Give one that is with --host.",
-        }
-        raise InputError(messages.get(error.errno or 0, f"Port {port} cannot be opened on {host}: {error}")) from error
 
 
 def _run_service(options: ServeOptions, link: Link, listener: socket.socket) -> int | None:

@@ -3,8 +3,8 @@
 from firmware.control.oven import HEADROOM_C
 from firmware.control.protocol import StartRun
 from firmware.control.recording import encoder_for
-from hal.errors import HardwareError
-from hal.interfaces import Rig, Vial
+from firmware.control.training import load_vial
+from hal.interfaces import Rig
 from methods.errors import InputError
 from methods.text import say
 
@@ -34,7 +34,4 @@ def admit(command: StartRun, rig: Rig) -> None:
         raise InputError(say("A run cannot be recorded under the name {path}.", path=repr(command.journal_path)))
     encoder_for(command, rig, rig.clock.now_s())
     if rig.training:
-        try:
-            rig.training.load(Vial(command.method, command.role, command.fields, command.vial, command.settings))
-        except HardwareError as error:
-            raise InputError(str(error)) from error
+        load_vial(rig.training, command)

@@ -6,16 +6,17 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from firmware.control import faults, protocol
+from firmware.control import faults, protocol, training
 from firmware.control.acquisition import Acquisition
 from firmware.control.admission import admit, highest_program_c
 from firmware.control.autotune import Tuner
 from firmware.control.faults import FaultError
 from firmware.control.memory import Memory
 from firmware.control.oven import OvenControl
-from firmware.control.protocol import Command, Fault, LastRun, Simulator, State, Status
+from firmware.control.protocol import Command, Fault, LastRun, State, Status
 from firmware.control.run import Outcome, Run
 from firmware.control.selftest import Tester
+from firmware.control.shutoff import switch_off, try_all
 from firmware.control.tuning import Tuning
 from firmware.journal.disk import DirectDisk, Disk
 from hal.errors import HardwareError
@@ -48,10 +49,12 @@ class Controller:
         self.memory = Memory(folder, rig, self._disk)
         self._fault = self.memory.fault
         self._standing: Fault | None = None
+        """What is wrong at this moment, whether or not it is the fault that was latched."""
         now_s = rig.clock.now_s()
         self._signal = Acquisition(rig.converter, now_s)
         tuning = self.memory.tuning or tuning or Tuning()
         self._oven = OvenControl(rig.oven, rig.clock, tuning) if rig.oven else None
+        self._switch_off = partial(switch_off, rig, self._oven)
         self._run: Run | None = None
         self._last_run: LastRun | None = None
         self._job: Tuner | Tester | None = None
@@ -101,13 +104,8 @@ class Controller:
             _log.error("Fault %s: %s", fault.id, fault.message)
 
     def close(self) -> None:
-        try:
-            self._end("shutdown", say("The appliance was shut down."))
-        finally:
-            try:
-                self.rig.close()
-            finally:
-                self._disk.finish(_FINISH_S)
+        end = partial(self._end, "shutdown", say("The appliance was shut down."))
+        try_all([end, self.rig.close, partial(self._disk.finish, _FINISH_S)])
         self._retire_run()
 
     def status(self) -> Status:
@@ -116,7 +114,7 @@ class Controller:
             state=self._state(),
             rig=rig.name,
             mode="control" if oven else "listen",
-            simulator=self._simulator(),
+            simulator=training.describe(rig.training, self._speed) if rig.training else None,
             has_injector=rig.injector is not None,
             has_start_input=rig.start is not None,
             relays=list(rig.relays),
@@ -142,16 +140,6 @@ class Controller:
         if self._fault:
             return "fault"
         return self._run.state if self._run else "idle"
-
-    def _simulator(self) -> Simulator | None:
-        if (training := self.rig.training) is None:
-            return None
-        return Simulator(
-            speed=self._speed,
-            faults=list(training.faults),
-            active_faults=list(training.active_faults),
-            vials={method: list(names) for method, names in training.vials.items()},
-        )
 
     def _busy_job(self) -> Tuner | Tester | None:
         return self._job if self._job and not self._job.task.done else None
@@ -235,7 +223,7 @@ class Controller:
                 self._require_free(switching=True)
                 self._job = Tuner(self._oven, self.memory.keep_tuning)
             case protocol.SetSimulatorFault():
-                self._set_simulator_fault(command)
+                training.set_fault(self.rig.training, command)
 
     def _require_free(self, *, switching: bool) -> None:
         if switching and self._fault:
@@ -254,14 +242,6 @@ class Controller:
             self._oven.supervisor.forget()
         self._fault = None
         self.memory.keep_fault(None)
-
-    def _set_simulator_fault(self, command: protocol.SetSimulatorFault) -> None:
-        training = self.rig.training
-        if training is None:
-            raise InputError(say("Faults can be injected only into the simulator."))
-        if command.name not in training.faults:
-            raise InputError(say("The simulator has no fault called {key}.", key=command.name))
-        training.set_fault(command.name, command.active)
 
     # Making safe.
 
@@ -284,33 +264,16 @@ class Controller:
         return fault
 
     def _end(self, outcome: Outcome, reason: str) -> None:
-        """Every step is tried, whatever becomes of those before it."""
         steps: list[Callable[[], None]] = [self._switch_off]
         if run := self._busy_run():
             steps.append(partial(run.end, outcome, reason))
         if job := self._busy_job():
             steps.append(partial(job.cancel, reason if outcome == "fault" else say("It was stopped before its end.")))
         try:
-            _try_all(steps)
+            try_all(steps)
         except Exception as error:
             if self._fault is None:
                 self._trip_on(error)
-
-    def _switch_off(self) -> None:
-        rig = self.rig
-        steps: list[Callable[[], None]] = [partial(self._oven.off, rig.clock.now_s())] if self._oven else []
-        _try_all(steps + [partial(output.set, False) for output in (rig.injector, *rig.relays.values()) if output])
-
-
-def _try_all(steps: list[Callable[[], None]]) -> None:
-    errors = []
-    for step in steps:
-        try:
-            step()
-        except Exception as error:
-            errors.append(error)
-    if errors:
-        raise errors[0]
 
 
 def _next_s(due_s: float, period_s: float, now_s: float) -> float:

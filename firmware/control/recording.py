@@ -11,7 +11,8 @@ from pathlib import Path
 from firmware.control import faults
 from firmware.control.protocol import Fault, StartRun
 from firmware.control.slicer import Slicer
-from firmware.journal.disk import Disk, JournalFile
+from firmware.durable import draft_beside
+from firmware.journal.disk import Disk, JournalFile, refuse_existing
 from firmware.journal.encoder import Encoder
 from firmware.journal.format import Opening, bytes_needed, slices_per_block
 from firmware.journal.model import Ending, Header
@@ -64,9 +65,8 @@ class RoomCheck:
         try:
             if shutil.disk_usage(path.parent).free < size:
                 raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
-            if os.path.lexists(path):
-                raise OSError(errno.EEXIST, os.strerror(errno.EEXIST))
-            trial = path.with_name(f".{os.urandom(8).hex()}.tmp")
+            refuse_existing(path)
+            trial = draft_beside(path)
             trial.touch(exist_ok=False)
             trial.unlink()
         except OSError as error:

@@ -1,5 +1,7 @@
 """Where the control loop's writes go. On an appliance a thread makes them, so that a slow card delays nothing."""
 
+import errno
+import math
 import os
 import queue
 import threading
@@ -9,7 +11,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import Protocol
 
-from firmware.durable import sync_folder
+from firmware.durable import draft_beside, sync_folder
 
 Job = Callable[[], None]
 
@@ -68,17 +70,21 @@ class BackgroundDisk:
 
 
 class JournalFile:
-    """A new file that is only appended to. No call waits or raises: look at `error` and `closed`."""
+    """A new file that is only appended to. No call waits or raises: look at `error` and `closed`.
+
+    It takes its name once the first write is on the disk, so that no reader finds a journal without its header.
+    """
 
     def __init__(self, path: Path, disk: Disk) -> None:
         self.error: OSError | None = None
         """The first failure. What could not be written is kept, and tried again with each later write."""
         self.closed = False
         self._path = path
+        self._draft: Path | None = draft_beside(path)
         self._disk = disk
         self._descriptor: int | None = None
         self._unwritten = bytearray()
-        self._synced_s: float | None = None
+        self._synced_s = -math.inf
 
     def append(self, data: bytes) -> None:
         self._disk.submit(lambda: self._write(data, last=False))
@@ -90,25 +96,31 @@ class JournalFile:
         self._unwritten += data
         try:
             if self._descriptor is None:
-                self._descriptor = os.open(self._path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
+                self._descriptor = os.open(self._draft or self._path, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o666)
             while self._unwritten:
                 del self._unwritten[: os.write(self._descriptor, self._unwritten)]
-            self._sync(self._descriptor, last)
+            # Each block is synced as it comes, unless they come faster than real time or from a backlog.
+            if last or self._draft or time.monotonic() - self._synced_s >= _SYNC_INTERVAL_S:
+                os.fsync(self._descriptor)
+                self._synced_s = time.monotonic()
+            if self._draft:
+                refuse_existing(self._path)
+                self._draft.rename(self._path)
+                self._draft = None
+                sync_folder(self._path.parent)
         except OSError as error:
             self.error = self.error or error
 
-    def _sync(self, descriptor: int, last: bool) -> None:
-        """Each block is synced as it comes, unless they come faster than real time or in a backlog."""
-        now_s = time.monotonic()
-        if last or self._synced_s is None or now_s - self._synced_s >= _SYNC_INTERVAL_S:
-            os.fsync(descriptor)
-            if self._synced_s is None:
-                sync_folder(self._path.parent)
-            self._synced_s = now_s
-
     def _close(self, data: bytes) -> None:
         self._write(data, last=True)
-        if self._descriptor is not None:
-            with suppress(OSError):
+        with suppress(OSError):
+            if self._descriptor is not None:
                 os.close(self._descriptor)
+            if self._draft:
+                self._draft.unlink()
         self.closed = True
+
+
+def refuse_existing(path: Path) -> None:
+    if os.path.lexists(path):
+        raise FileExistsError(errno.EEXIST, os.strerror(errno.EEXIST), str(path))

@@ -2,6 +2,7 @@ import errno
 import os
 import shutil
 import threading
+from types import SimpleNamespace
 
 import pytest
 
@@ -78,6 +79,26 @@ def test_no_sample_is_injected_for_a_run_that_could_not_be_kept(tmp_path, monkey
     assert bench.finish().fault.id == ("disk_full" if trouble == "full" else "disk_failed")
     assert bench.gc.last_start_s is None
     assert [file.read_bytes() for file in tmp_path.iterdir()] == ([b"an earlier run"] if trouble == "exists" else [])
+
+
+def test_a_journal_never_appears_without_its_header(tmp_path, monkeypatch):
+    bench = Bench(tmp_path, oven_c=50)
+    bench.start()
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "write", failing(errno.ENOSPC))
+        assert bench.finish().fault.id == "disk_full"
+    assert not list(tmp_path.iterdir())
+
+
+def test_in_real_time_every_block_is_synced_but_a_backlog_only_once(tmp_path, monkeypatch):
+    bench, synced_sizes = recording(tmp_path), []
+    monkeypatch.setattr(os, "fsync", lambda descriptor: synced_sizes.append(os.fstat(descriptor).st_size))
+    monkeypatch.setattr("firmware.journal.disk.time", SimpleNamespace(monotonic=lambda: 1e9 + bench.clock.now_s()))
+    bench.advance(5)
+    assert (len(synced_sizes), synced_sizes[-1]) == (5, bench.path.stat().st_size)
+    monkeypatch.setattr("firmware.journal.disk.time", SimpleNamespace(monotonic=lambda: 2e9))
+    bench.advance(5)
+    assert len(synced_sizes) == 6
 
 
 @pytest.fixture

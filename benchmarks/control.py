@@ -1,8 +1,11 @@
 """The control process with the real drivers on emulated chips: its cost, its lateness, and how fast it fails safe."""
 
 import signal
+import statistics
 import tempfile
 import time
+import timeit
+from functools import partial
 from pathlib import Path
 
 from firmware.control import remote
@@ -103,9 +106,7 @@ def _journal(folder: Path) -> None:
     blocks = [encoder.begin(), *(encoder.slices([1.0] * 50, [0] * 50, 50.0) for _ in range(4 * 3600))]
     path.write_bytes(b"".join([*blocks, encoder.end(Ending(outcome="complete"))]))
     for name, read, target in (("Loading", read_journal, " (target 100)"), ("Summary of", read_summary, "")):
-        started_s = time.process_time()
-        read(path)
-        taken_ms = 1000 * (time.process_time() - started_s)
+        taken_ms = 1000 * statistics.median(timeit.repeat(partial(read, path), timer=time.process_time, number=1))
         print(f"{name} a 4-hour run at 50 Hz ({path.stat().st_size / 1e6:.1f} MB): {taken_ms:.1f} ms{target}")
 
     link, path = LocalLink(Controller(simulated_rig(VirtualClock()))), folder / "usual.rgc"

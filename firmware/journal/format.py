@@ -3,7 +3,6 @@
 import math
 import struct
 from collections.abc import Iterator
-from typing import NamedTuple
 from zlib import crc32
 
 import msgspec
@@ -64,11 +63,8 @@ class _Versioned(Struct):
     version: int
 
 
-class Block(NamedTuple):
-    kind: int
-    start: int
-    end: int
-    payload: bytes
+Block = tuple[int, int, int, bytes]
+"""Kind, start, end and payload. A plain tuple, since a long run has 14,400 of them."""
 
 
 def preamble(version: int = VERSION) -> bytes:
@@ -90,7 +86,7 @@ def blocks(data: bytes, seed: int) -> Iterator[Block]:
         if sync == SYNC and length <= _MAX_PAYLOAD_BYTES.get(kind, -1) and stop + CHECKSUM.size <= size:
             body = data[position:stop]
             if crc32(body, 0 if kind == HEADER else seed) == CHECKSUM.unpack_from(data, stop)[0]:
-                yield Block(kind, position, stop + CHECKSUM.size, body[FRAME.size :])
+                yield kind, position, stop + CHECKSUM.size, body[FRAME.size :]
                 position = stop + CHECKSUM.size
                 continue
             budget -= length
@@ -115,9 +111,9 @@ def find_opening(data: bytes, name: str) -> tuple[Opening, int]:
         magic, version, inverse = PREAMBLE.unpack_from(data)
         if magic == MAGIC and version ^ inverse == 0xFFFF:
             _refuse_newer(version, name)
-    for block in blocks(data, 0):
-        if block.kind == HEADER and (opening := _decode_opening(block.payload, name)):
-            return opening, crc32(block.payload)
+    for kind, _, _, payload in blocks(data, 0):
+        if kind == HEADER and (opening := _decode_opening(payload, name)):
+            return opening, crc32(payload)
     if MAGIC.startswith(data[: len(MAGIC)]):
         raise InputError(say("{file}: the start of this run's record is missing or damaged.", file=name))
     raise InputError(say("{file} is not a RetroGC run record.", file=name))

@@ -154,13 +154,15 @@ class _Slices:
                 self._bridge(signal, since, first, stop)
         oven_c = None
         if self._oven_at:
-            oven_c = np.interp(np.arange(since, count), np.array(self._oven_at), np.array(self._oven_c))
+            oven_c = np.interp(
+                np.arange(since, count, dtype=np.float64), np.array(self._oven_at), np.array(self._oven_c)
+            )
         marks = np.frombuffer(self._marks[since:], np.uint8) if self.opening.has_marks or self.gaps else None
         return Trace(signal, header.start_s + since * header.step_s, header.step_s, header.unit, marks, oven_c)
 
     def _values(self, first: int, stop: int) -> Floats:
         size = self._type.itemsize
-        return np.frombuffer(self._signal[first * size : stop * size], self._type).astype(np.float64)
+        return np.frombuffer(self._signal, self._type, stop - first, first * size).astype(np.float64)
 
     def _bridge(self, signal: Floats, since: int, first: int, stop: int) -> None:
         """A straight line across a gap keeps every later calculation finite; the marks say not to trust it."""

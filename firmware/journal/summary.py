@@ -80,9 +80,9 @@ def read_opening(file: BinaryIO, name: str) -> tuple[Opening, int]:
 
 def _last_words(tail: bytes, opening: Opening, seed: int) -> tuple[Ending | None, int]:
     slices = 0
-    for block in blocks(tail, seed):
-        if block.kind == ENDING and (closing := decode_closing(block.payload)):
+    for kind, _, _, payload in blocks(tail, seed):
+        if kind == ENDING and (closing := decode_closing(payload)):
             return closing.ending, max(slices, closing.slices)
-        if block.kind == SLICES and (found := slice_range(block.payload, opening)):
+        if kind == SLICES and (found := slice_range(payload, opening)):
             slices = max(slices, sum(found))
     return None, slices

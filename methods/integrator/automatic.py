@@ -15,6 +15,7 @@ from methods.trace import Floats
 
 _MOST_ROUNDS = 5
 _LEAST_RISE_NOISE = 3.0
+"""In units of the noise of a mean over the bulge's width."""
 _LEAST_RISE = 0.05
 """A bulge that rises less than this share of its height from a valley is a shoulder, and part of its neighbour."""
 
@@ -72,14 +73,10 @@ def _sift(slices: Slices, limits: Limits, scales: Scales, timetable: Timetable) 
 
 
 def _shoulders(limits: Limits, least_rise: Floats) -> Bools:
-    """Bulges with a side that neither ends nor falls to a valley. Of two such that face each other, one stays."""
+    """Bulges with neither a maximum of their own nor baseline on both sides. The higher of two neighbours stays."""
     rise, flanks = limits.valleys.rise, limits.flanks
-    open_side = ~flanks.ended
-    height = np.maximum(flanks.height, (rise * open_side).max(axis=0))
+    height = np.maximum(flanks.height, (rise * ~flanks.ended).max(axis=0))
     weak = (rise < np.maximum(least_rise, _LEAST_RISE * height)) & ~flanks.alone
-    open_gap = limits.shared | open_side[1, :-1] | open_side[0, 1:]
-    open_side[1, :-1] = open_side[0, 1:] = open_gap
-    weak &= open_side | open_side[::-1]
     left_is_lower = ~limits.valleys.falling[1:-1]
     weak[1, :-1] &= left_is_lower
     weak[0, 1:] &= ~left_is_lower

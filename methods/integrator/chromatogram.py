@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -28,7 +27,7 @@ class Chromatogram:
         if not (0 < trace.step_s < math.inf and math.isfinite(trace.start_s) and np.isfinite(trace.signal).all()):
             raise InputError(say("The trace holds a value or a time that is not a number, so it cannot be integrated."))
         # Plain floats, so that the peaks can be stored whatever kind of number the trace was given.
-        self.trace = replace(trace, start_s=float(trace.start_s), step_s=float(trace.step_s))
+        self.trace = Trace(trace.signal, float(trace.start_s), float(trace.step_s))
         values, self.offset, self.scale = normalised(trace.signal)
         step = quantum(values)
         # A drift through the codes of a coarse converter leaves steps at every bunching.

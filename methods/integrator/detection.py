@@ -12,6 +12,8 @@ from methods.integrator.scales import Scales
 from methods.integrator.slices import OUTWARD, Bools, Ints, Slices
 from methods.trace import Floats
 
+MOST_PEAKS = 5000
+"""Several times what the best column separates. It bounds the memory that a trace of interference can take."""
 _LEAST_BEND = 6.0
 """In units of the noise at that bunching. Pure noise does not reach it in a run of a million slices."""
 _SHORTEST, _LONGEST = 0.6, 1.75
@@ -56,7 +58,8 @@ def find_bulges(slices: Slices, scales: Scales, widest: float) -> Bulges:
     height = depth * np.maximum(half**2, 0.5)
     before, after = slices.mean(middle + OUTWARD * half * bunch, bunch)
     keep &= height > _LEAST_RELIEF * np.abs(after - before)
-    return _finest(np.array((middle, half * bunch, bunch, width, height))[:, keep].T.tolist())
+    seen = np.array((middle, half * bunch, bunch, width, height))[:, keep]
+    return _finest(seen[:, _tallest(seen[-1], 4 * MOST_PEAKS)].T.tolist())
 
 
 def with_flat_tops(bulges: Bulges, slices: Slices, clipped: Bools) -> Bulges:
@@ -103,7 +106,8 @@ def _finest(seen: list[list[float]]) -> Bulges:
     widths: list[float] = []
     for place, half, bunch, width, height in seen:
         blur = half + 0.75 * bunch
-        low, high = bisect_left(places, place - blur), bisect_right(places, place + blur)
+        low = bisect_left(places, place - blur)
+        high = bisect_right(places, place + blur, low)
         if low < high and height <= _DWARFS * max(heights[low:high]):
             continue
         # Between two narrow peaks, the top of a hump borrows their feet for its flanks.
@@ -116,4 +120,11 @@ def _finest(seen: list[list[float]]) -> Bulges:
             continue
         under = slice(bisect_left(places, place - half), bisect_right(places, place + half))
         places[under], heights[under], widths[under] = [place], [height], [width]
-    return Bulges(np.array(places), np.array(widths))
+    return Bulges(np.array(places), np.array(widths)).only(_tallest(np.array(heights), MOST_PEAKS))
+
+
+def _tallest(height: Floats, most: int) -> Bools:
+    keep = np.ones(height.size, dtype=np.bool_)
+    if height.size > most:
+        keep[height.argsort(kind="stable")[:-most]] = False
+    return keep

@@ -1,8 +1,8 @@
-"""Follows both flanks of every peak outward, to where each runs into the baseline.
+"""Decides where each flank of each peak runs into the baseline.
 
-The steps, and the stretches averaged at each, grow with the distance from the apex and are counted in the peak's
-own width. So a narrow peak and a broad one are treated alike, and a long faint tail is not lost in the noise.
-Arrays are indexed by side, peak and step.
+A flank ends where the signal has become straight, where it has stopped falling, or where it has settled on a curve
+that goes on at the peak's other side. Slopes and bends are judged by the height that they would come to if they were
+continued back to the apex, as a share of the peak's height.
 """
 
 from typing import NamedTuple
@@ -13,43 +13,35 @@ from methods.integrator.detection import Bulges
 from methods.integrator.scales import Scales
 from methods.integrator.slices import OUTWARD, Bools, Ints, Slices
 from methods.integrator.valleys import Valleys
+from methods.integrator.walk import AWAY, BOX, EDGES, STEPS, Walk, at, first_step, walk_flanks
 from methods.trace import Floats
 
-_EDGES = 1.8 * 1.11 ** np.arange(50)
-"""In widths. The signal is averaged from each edge to the next but one."""
-_AWAY = (_EDGES[2:] + _EDGES[:-2]) / 2
-_BOX = _EDGES[2:] - _EDGES[:-2]
-_RUN = _AWAY[2:] - _AWAY[:-2]
-_STEPS = _EDGES.size - 8
-_SIDE = np.array([[0], [1]])
-
-_NEIGHBOUR_WIDTHS = 3.0
-"""A walk stays this far from the next peak, unless the valley is nearer to it."""
 _STRAIGHT = 0.01
-"""The signal is straight where its bend, continued back to the apex, comes to less than this share of the height."""
 _STRAIGHT_NOISE = 135.0
-"""Or less than this many times the noise of one mean, which is three times what noise alone gives."""
-_LEVEL = 0.004
-"""The signal is level where its slope, continued back to the apex, would come to less than this share of the height."""
-_CLEAR = 0.6
-"""The tangent to a baseline passes this share of the height below the apex, or more. That to a flank does not."""
-_MARGIN = 3
-"""The limit is set this many steps into a straight stretch."""
-_CALM = 0.1
-"""A stretch that is straight and level to within this share of the height will do, if the next is far off."""
-_FAR = 3.0
+"""In units of the noise of one mean: three times the bend that noise alone gives."""
+_LEVEL = 0.005
+_MARGIN = 4
+"""The limit is set this many steps into a straight stretch, which leaves no part of the peak outside."""
+_CALM, _FAR = 0.1, 3.0
+"""A stretch that is only this straight and level will do, where the next better one is that many times further."""
+_HOLLOW_NOISE, _HUMP_NOISE = 4.0, 8.0
+"""The least sag that is believed, in units of the noise of one mean. What is left of two tails can pass for a hump."""
+_OUTSIDE_NOISE = 20.0
+"""The noise of the bend outside the peak, in the same units."""
 _LEAST_DIP = 0.02
-_FURTHER = np.array([8, 10, 12, 14])
-_SAG_NOISE, _OUTSIDE_NOISE = 8.0, 20.0
-"""In units of the noise of one mean: four times the noise of a sag, and once that of the bend outside the peak."""
+_FURTHER = (8, 10, 12, 14)
+"""Steps past a limit that lie beyond a dip at that limit."""
 
 
 class Flanks(NamedTuple):
     height: Floats
+    """An estimate; 0 for a bulge that turned out to be baseline."""
     position: Floats
     """Two rows. Where a flank did not end, this is the valley."""
     level: Floats
     ended: Bools
+    flat: Bools
+    """The flank ended on a straight stretch of baseline."""
     alone: Bools
     """The baseline was seen on both sides of the peak."""
     sag: Floats
@@ -59,157 +51,120 @@ class Flanks(NamedTuple):
     reach_level: Floats
 
 
-class _Walk(NamedTuple):
-    width: Floats
-    room: Floats
-    """How far each flank may be followed, in widths."""
-    means: Floats
-    slope: Floats
-    """Outward, for each width."""
-    bend: Floats
-    top: Floats
-    height: Floats
-    clear: Bools
-
-
 def follow_flanks(slices: Slices, bulges: Bulges, valleys: Valleys, scales: Scales) -> Flanks:
-    valley = np.array((valleys.position[:-1], valleys.position[1:]))
-    walk = _walk(slices, bulges, valley, valleys.rise)
-    width, height, row = walk.width, walk.height, np.arange(bulges.middle.size)
-
+    walk = walk_flanks(slices, bulges, valleys)
     crooked = _crookedness(walk)
-    noise = scales.noise_of_mean(width[:, None] * _BOX[:_STEPS])
-    straight = crooked < np.maximum(_STRAIGHT * height[:, None], _STRAIGHT_NOISE * noise)
-    tail_ends, reach = _first(straight[1])
-    blocked = _EDGES[8:] > walk.room[..., None]
+    noise = scales.noise_of_mean(walk.width[:, None] * BOX[:STEPS])
+    straight = crooked < np.maximum(_STRAIGHT * walk.height[:, None], _STRAIGHT_NOISE * noise)
+    blocked = EDGES[-STEPS:] > walk.room[..., None]
     crooked[blocked] = np.inf
-    flat, flat_step = _first(straight & ~blocked)
-    # Where the peak's own bend has died away, that of the baseline remains.
-    settled, calm_step = _first((crooked[..., :-1] < 1.1 * crooked[..., 1:]) & ~blocked[..., 1:])
-    calm_step = np.where(settled, calm_step, crooked.argmin(axis=2))
+    flat, flat_step = first_step(straight & ~blocked)
+    calm_step = _settling(crooked, blocked)
     calm_step = np.where(flat, np.minimum(flat_step, calm_step), calm_step)
-    unevenness = crooked[_SIDE, row, calm_step]
+    unevenness = at(crooked, calm_step)
     seen = unevenness < np.inf
-    calm_step += _MARGIN
 
-    sag = _sag(walk, calm_step, scales.noise_of_mean(width)) * (seen[0] & seen[1])
+    sag = _sag(walk, calm_step + _MARGIN, scales.noise_of_mean(walk.width)) * (seen[0] & seen[1])
     curved = sag != 0
-    step = np.where(flat & ~curved, flat_step + _MARGIN, calm_step)
-    fall = _fall(walk, walk.slope[_SIDE, row, step - 1] * seen)
-    levelled, level_step = _first(
-        (fall < _LEVEL * height[:, None]) & walk.clear & (_AWAY[1:-5] <= walk.room[..., None])
-    )
-    step = np.where(levelled & ~curved, np.where(flat, np.minimum(step, level_step + 2), level_step + 1), step)
-    ended = flat | curved | levelled
+    step = np.where(flat & ~curved, flat_step, calm_step) + _MARGIN
+    fall = _fall(walk, at(walk.slope, step - 1) * seen)
+    levelled, level_step = _levelling(walk, fall, flat)
+    step = np.where(levelled & ~curved, np.where(flat, np.minimum(step, level_step), level_step), step)
+    step, ended = _or_calm(walk, step, flat | curved | levelled, calm_step, np.maximum(unevenness, at(fall, calm_step)))
 
-    # On a baseline too uneven for those tests, a calm stretch is a better limit than a distant or a deep one.
-    away = np.where(ended, _AWAY[step], OUTWARD * (valley - bulges.middle) / width)
-    calm = (np.maximum(unevenness, fall[_SIDE, row, calm_step - _MARGIN]) < _CALM * height) & (
-        away > _FAR * _AWAY[calm_step - _MARGIN]
-    )
-    calm &= ~ended | (walk.means[_SIDE, row, calm_step] - walk.means[_SIDE, row, step] > _CALM * height)
-    step, ended = np.where(calm, calm_step - 1, step), ended | calm
-    position = np.where(ended, bulges.middle + OUTWARD * width * _AWAY[step], valley)
-    level = np.where(ended, walk.means[_SIDE, row, step], (valleys.level[:-1], valleys.level[1:]))
-    _stop_above_dips(walk, flat & levelled, flat_step + _MARGIN, bulges.middle, position, level)
-    reach += _MARGIN
+    position = np.where(ended, walk.position(step), walk.valley)
+    level = np.where(ended, at(walk.means, step), (valleys.level[:-1], valleys.level[1:]))
+    _stop_above_dips(walk, flat & levelled, flat_step + _MARGIN, position, level)
+    unhindered, reach = first_step(straight)
     return Flanks(
-        height=np.where(_between_dips(walk, step), 0.0, height),
+        height=np.where(_beside_dip(walk, step), 0.0, walk.height),
         position=position,
         level=level,
         ended=ended,
+        flat=flat,
         alone=curved | (flat[0] & flat[1]),
         sag=sag,
-        reach=np.minimum(np.where(tail_ends, bulges.middle + width * _AWAY[reach], position[1]), slices.size),
-        reach_level=np.where(tail_ends, walk.means[1, row, reach], level[1]),
+        reach=np.minimum(np.where(unhindered, walk.position(reach + _MARGIN), position)[1], slices.size),
+        reach_level=np.where(unhindered, at(walk.means, reach + _MARGIN), level)[1],
     )
 
 
-def _first(holds: Bools) -> tuple[Bools, Ints]:
-    """Whether a test holds at any step, and the first at which it does."""
-    step = holds.argmax(axis=-1)
-    return holds[..., 0] | (step > 0), step
-
-
-def _walk(slices: Slices, bulges: Bulges, valley: Floats, rise: Floats) -> _Walk:
-    middle, width = bulges.middle, np.maximum(bulges.width, 1.5)
-    neighbour = np.empty((2, middle.size))
-    neighbour[0, 0], neighbour[0, 1:] = 0, (middle + _NEIGHBOUR_WIDTHS * bulges.width)[:-1]
-    neighbour[1, -1], neighbour[1, :-1] = slices.size, (middle - _NEIGHBOUR_WIDTHS * bulges.width)[1:]
-    room = np.maximum(OUTWARD * (valley - middle), OUTWARD * (neighbour - middle)) / width
-
-    stride = (OUTWARD * width)[..., None]
-    sums = slices.integral(middle[:, None] + stride * _EDGES)
-    means = (sums[..., 2:] - sums[..., :-2]) / (stride * _BOX)
-    slope = (means[..., 2:] - means[..., :-2]) / _RUN
-    bend = (slope[..., 2:] - slope[..., :-2]) / _RUN[1:-1]
-
-    top = slices.mean(middle, np.maximum(bulges.width / 2, 1.0))
-    above_tangent = top[:, None] - means[..., :_STEPS] + slope[..., :_STEPS] * _AWAY[:_STEPS]
-    near = (above_tangent[..., :9] * (_EDGES[4:13] <= room[..., None])).max(axis=(0, 2))
-    height = np.where(near > 0, near, np.maximum(rise.max(axis=0), 0))
-    return _Walk(width, room, means, slope, bend, top, height, above_tangent > _CLEAR * height[:, None])
-
-
-def _crookedness(walk: _Walk) -> Floats:
-    """The worst bend over three steps, as the height that it would come to over the distance from the apex."""
+def _crookedness(walk: Walk) -> Floats:
+    """The worst bend over three steps. One alone can be 0 by chance, as at a shoulder."""
     size = np.abs(walk.bend)
-    crooked: Floats = np.maximum(np.maximum(size[..., :-2], size[..., 1:-1]), size[..., 2:]) * _AWAY[:_STEPS] ** 2
+    crooked: Floats = np.maximum(np.maximum(size[..., :-2], size[..., 1:-1]), size[..., 2:]) * AWAY[:STEPS] ** 2
     crooked[~walk.clear] = np.inf
     return crooked
 
 
-def _sag(walk: _Walk, step: Ints, noise: Floats) -> Floats:
+def _settling(crooked: Floats, blocked: Bools) -> Ints:
+    """The step at which the peak's own bend has died away, and that of the baseline remains."""
+    settled, step = first_step((crooked[..., :-1] < 1.1 * crooked[..., 1:]) & ~blocked[..., 1:])
+    return np.where(settled, step, crooked.argmin(axis=2))
+
+
+def _sag(walk: Walk, step: Ints, noise: Floats) -> Floats:
     """The sag of the parabola that has the baseline's slope on both sides, where that parabola fits.
 
     It must lead from one level to the other, and the baseline must bend the same way outside the peak. The ends of
     two tails fail the second test: they slope like a hump but bend like a hollow.
     """
-    row = np.arange(walk.width.size)
-    slope = walk.slope[_SIDE, row, step - 1]
-    length = _AWAY[step].sum(axis=0)
-    sag: Floats = (slope[0] + slope[1]) * length / 8
-    outside = walk.bend[_SIDE, row, step - 1] * np.sign(sag) * length**2 / 8
-    level = walk.means[_SIDE, row, step]
-    misfit = np.abs(level[1] - level[0] - (slope[1] - slope[0]) / 2 * length)
+    slope, level, length = at(walk.slope, step - 1), at(walk.means, step), AWAY[step].sum(axis=0)
+    sag = (slope[0] + slope[1]) * length / 8
     size = np.abs(sag)
-    return np.where(
-        (size > _SAG_NOISE * noise)
-        & (outside.min(axis=0) > 0.3 * size - _OUTSIDE_NOISE * noise)
-        & (misfit < 1.5 * size + 6 * noise),
-        sag,
-        0.0,
-    )
+    outside = (at(walk.bend, step - 1) * np.sign(sag)).min(axis=0) * length**2 / 8
+    misfit = np.abs(level[1] - level[0] - (slope[1] - slope[0]) / 2 * length)
+    real = (sag > _HOLLOW_NOISE * noise) | (sag < -_HUMP_NOISE * noise)
+    return np.where(real & (outside > 0.3 * size - _OUTSIDE_NOISE * noise) & (misfit < 1.5 * size + 6 * noise), sag, 0)
 
 
-def _stop_above_dips(walk: _Walk, found: Bools, step: Ints, middle: Floats, position: Floats, level: Floats) -> None:
-    """Where a flank ends in a dip, with the other side's level again beyond it, end it as it passes that level."""
-    beyond = walk.means[_SIDE, np.arange(middle.size), step]
-    depth = beyond - level
-    dipping = found & (depth > _LEAST_DIP * walk.height) & (np.abs(beyond - beyond[::-1]) < depth / 2)
-    for side, peak in zip(*dipping.nonzero(), strict=True):
-        flank = np.minimum.accumulate(np.append(walk.top[peak], walk.means[side, peak, : step[side, peak]]))
-        away = np.interp(-beyond[side, peak], -flank, np.append(0, _AWAY)[: flank.size])
-        position[side, peak] = middle[peak] + OUTWARD[side, 0] * walk.width[peak] * away
-        level[side, peak] = beyond[side, peak]
-
-
-def _between_dips(walk: _Walk, step: Ints) -> Bools:
-    """Whether a bulge is only the baseline beside a dip: further out, the signal stays level with its top."""
-    further = np.minimum(step[..., None] + _FURTHER, _AWAY.size - 1)
-    below_top = walk.top[:, None] - walk.means[_SIDE[..., None], np.arange(walk.top.size)[:, None], further]
-    near = 0.25 * walk.height
-    never_lower = below_top.max(axis=(0, 2)) < near
-    between: Bools = never_lower & (below_top.min(axis=2).max(axis=0) > -near)
-    return between
-
-
-def _fall(walk: _Walk, slope: Floats) -> Floats:
-    """How much faster than the baseline each flank falls, as the height that would come to back at the apex.
+def _fall(walk: Walk, slope: Floats) -> Floats:
+    """How much faster than the baseline each flank falls.
 
     The baseline drifts only where the signal slopes the same way on both sides, and then by the lesser slope.
     """
     before, after = -slope[0], slope[1]
     drift = np.where(np.abs(before) < np.abs(after), before, after) * (before * after > 0)
-    fall: Floats = ((OUTWARD * drift)[..., None] - walk.slope[..., :_STEPS]) * _AWAY[:_STEPS]
+    fall: Floats = ((OUTWARD * drift)[..., None] - walk.slope[..., :STEPS]) * AWAY[:STEPS]
     return fall
+
+
+def _levelling(walk: Walk, fall: Floats, flat: Bools) -> tuple[Bools, Ints]:
+    """Whether each flank stops falling, and a limit just beyond: a step further if nothing rises there."""
+    least = _LEVEL * walk.height
+    levelled, step = first_step((fall < least[:, None]) & walk.clear & (AWAY[1 : STEPS + 1] <= walk.room[..., None]))
+    beyond = at(fall, step + 2)
+    stays = flat | ((-least < beyond) & (beyond < np.maximum(at(fall, step), 0)))
+    return levelled, step + 1 + stays
+
+
+def _or_calm(walk: Walk, step: Ints, ended: Bools, calm_step: Ints, unevenness: Floats) -> tuple[Ints, Bools]:
+    """On an uneven baseline, a calm stretch is a better limit than a distant valley or a distant, much lower end."""
+    away = np.where(ended, AWAY[step], OUTWARD * (walk.valley - walk.middle) / walk.width)
+    calm = (unevenness < _CALM * walk.height) & (away > _FAR * AWAY[calm_step])
+    if not calm.any():
+        return step, ended
+    calm &= ~ended | (at(walk.means, calm_step + _MARGIN) - at(walk.means, step) > _CALM * walk.height)
+    return np.where(calm, calm_step + _MARGIN - 1, step), ended | calm
+
+
+def _stop_above_dips(walk: Walk, found: Bools, step: Ints, position: Floats, level: Floats) -> None:
+    """Where a flank ends in a dip, with the other side's level again beyond it, end it as it passes that level."""
+    beyond = at(walk.means, step)
+    depth = beyond - level
+    dipping = found & (depth > _LEAST_DIP * walk.height) & (np.abs(beyond - beyond[::-1]) < depth / 2)
+    for side, peak in zip(*dipping.nonzero(), strict=True):
+        flank = np.minimum.accumulate(np.append(walk.top[peak], walk.means[side, peak, : step[side, peak]]))
+        away = np.interp(-beyond[side, peak], -flank, np.append(0, AWAY)[: flank.size])
+        position[side, peak] = walk.middle[peak] + OUTWARD[side, 0] * walk.width[peak] * away
+        level[side, peak] = beyond[side, peak]
+
+
+def _beside_dip(walk: Walk, step: Ints) -> Bools:
+    """Whether a bulge is only the baseline beside a dip: further out, the signal stays level with its top."""
+    near = walk.height / 4
+    beside: Bools = walk.top - at(walk.means, step + _FURTHER[0]).min(axis=0) < near
+    if beside.any():
+        below_top = walk.top - np.array([at(walk.means, step + further) for further in _FURTHER])
+        beside &= (below_top.max(axis=(0, 1)) < near) & (below_top.min(axis=0).max(axis=0) > -near)
+    return beside

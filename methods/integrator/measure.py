@@ -63,15 +63,18 @@ def measure(spans: Sequence[Span], whole: Slices, skimmed: Slices, clipped: Bool
     summit, apex, height = _summits(net, offsets, counts, np.maximum(2 * reach, 1))
     saturated = np.zeros(len(rows), dtype=np.bool_)
     if clipped.any():
-        flat = clipped[index]
-        saturated = np.logical_or.reduceat(flat, offsets)
-        flat &= net > (top / 2).repeat(counts)
-        many = np.add.reduceat(flat, offsets, dtype=np.intp)
-        centre = np.add.reduceat(flat * np.arange(flat.size), offsets) / np.maximum(many, 1)
-        apex, height = np.where(many, centre, apex), np.where(many, top, height)
+        saturated = np.logical_or.reduceat(clipped[index], offsets)
+        centre = _centres(clipped[index] & (net > (top / 2).repeat(counts)), offsets)
+        apex, height = np.where(centre >= 0, centre, apex), np.where(centre >= 0, top, height)
     front, back = _crossings(net, offsets, counts, summit, height)
     position = np.minimum(np.maximum(apex - offsets + first + 0.5, start), end)
     return Figures(area, position, height, apex - front, back - apex, breadth, saturated)
+
+
+def _centres(chosen: Bools, offsets: Ints) -> Floats:
+    """The middle of the chosen slices of each span, or -1 where there are none."""
+    many = np.add.reduceat(chosen, offsets, dtype=np.intp)
+    return np.where(many, np.add.reduceat(chosen * np.arange(chosen.size), offsets) / np.maximum(many, 1), -1.0)
 
 
 def _smoothed(net: Floats, offsets: Ints, counts: Ints, reach: Ints) -> Floats:

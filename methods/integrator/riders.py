@@ -23,6 +23,8 @@ def find_riders(limits: Limits, forced: Bools) -> dict[int, int]:
     flanks, (middle, width) = limits.flanks, limits.bulges
     touches = np.zeros(middle.size, dtype=np.bool_)
     touches[1:] = limits.position[0, 1:] - limits.position[1, :-1] < width[1:]
+    if not (touches[1:] | (middle[1:] < flanks.reach[:-1])).any():
+        return {}
     heights, reaches, floors = flanks.height.tolist(), flanks.reach.tolist(), flanks.reach_level.tolist()
     peaks = zip(
         middle.tolist(), *limits.level.tolist(), touches.tolist(), flanks.alone.tolist(), forced.tolist(), strict=True

@@ -13,6 +13,7 @@ _WANDER_BUNCHES = 80
 """Where the whole run makes fewer bunches than this, the wander of the baseline counts as noise."""
 _WANDER_CAP = 30.0
 _CAP = 0.5
+"""The most noise that a bunch is taken to have, in units of that of one slice."""
 _FLOOR = 0.8
 """A share of what white noise would give."""
 

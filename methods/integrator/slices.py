@@ -13,6 +13,8 @@ Ints = NDArray[np.intp]
 
 OUTWARD = np.array([[-1.0], [1.0]])
 """Arrays with two rows hold the peaks' front sides and their back sides. This is the direction away from the apex."""
+AROUND = np.array([[-1.0], [0.0], [1.0]])
+"""Before, at and after."""
 
 
 class Slices:
@@ -20,18 +22,23 @@ class Slices:
         self.values = values
         self.size = values.size
         self._sums = np.zeros(values.size + 1)
-        np.cumsum(values, out=self._sums[1:])
+        values.cumsum(out=self._sums[1:])
 
     def integral(self, to: Floats) -> Floats:
         """The area from position 0. The first and the last slice are taken to go on past the ends."""
-        index = np.minimum(np.maximum(to.astype(np.intp), 0), self.size - 1)
-        area: Floats = self._sums[index] + (to - index) * self.values[index]
+        index = to.astype(np.intp)
+        np.minimum(np.maximum(index, 0, out=index), self.size - 1, out=index)
+        area: Floats = to - index
+        area *= self.values.take(index)
+        area += self._sums.take(index)
         return area
 
     def mean(self, middle: Floats, width: Floats | float) -> Floats:
         """The mean over `width` slices around each position. A width of 1 interpolates between slices."""
         half = width / 2
-        return (self.integral(middle + half) - self.integral(middle - half)) / width
+        before, after = self.integral(np.array((middle - half, middle + half)))
+        mean: Floats = (after - before) / width
+        return mean
 
     def level(self, position: float, width: float) -> float:
         """The mean around one position."""
@@ -40,5 +47,5 @@ class Slices:
 
 def ranges(first: Ints, counts: Ints) -> tuple[Ints, Ints]:
     """Runs of consecutive indices laid end to end, and where each run begins among them."""
-    offsets = np.cumsum(counts) - counts
-    return np.arange(counts.sum()) + np.repeat(first - offsets, counts), offsets
+    offsets = counts.cumsum() - counts
+    return np.arange(counts.sum()) + (first - offsets).repeat(counts), offsets

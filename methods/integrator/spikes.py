@@ -24,7 +24,11 @@ def without_spikes(values: Floats, least_noise: float) -> Floats:
         bend[_MARGIN:-_MARGIN] * bend[_MARGIN - 1 : -_MARGIN - 1] < 0
     )
     first = np.flatnonzero(turns) + _MARGIN
+    # The bend also changes sign on every flank of a peak, but there it was large three slices earlier too.
+    first = first[size[first] > _ABRUPTNESS / 2 * (size[first - 3] - 3 * noise)]
     for length in (1, 2):
+        if not first.size:
+            break
         last = first + length - 1
         before, after = padded[first - 1], padded[last + 1]
         rise = (after - before) / (length + 1)

@@ -5,15 +5,12 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.integrator.detection import Bulges
-from methods.integrator.slices import Bools, Slices
+from methods.integrator.slices import AROUND, Bools, Slices
 from methods.trace import Floats
 
 _GRID = np.linspace(0.0, 1.0, 25)
-_THREE = np.array([[-1.0], [0.0], [1.0]])
 _BEFORE_FIRST, _AFTER_LAST = 12.0, 30.0
 """How far to look, in widths. Peaks tail more often than they front."""
-_FLOOR_SHARE = 0.06
-"""A valley's flatness is judged on at least this share of the distance between its peaks."""
 
 
 class Valleys(NamedTuple):
@@ -21,8 +18,6 @@ class Valleys(NamedTuple):
 
     position: Floats
     level: Floats
-    bend: Floats
-    """The second difference across the floor: small where the signal rests on the baseline for a while."""
     rise: Floats
     """Two rows: how far the signal climbs from the valley before each peak to it, and from the valley after it."""
     falling: Bools
@@ -55,11 +50,9 @@ def find_valleys(slices: Slices, bulges: Bulges) -> Valleys:
     row = np.arange(low.size)
     place = grid[row, lowest]
 
-    before, at, after = slices.mean(place + stride * _THREE, stride)
+    before, at, after = slices.mean(place + stride * AROUND, stride)
     shift = (before - after) / np.maximum(2 * (before + after - 2 * at), 1e-300)
     place = np.minimum(np.maximum(place + stride * np.minimum(np.maximum(shift, -0.5), 0.5), low), high)
     level = slices.mean(place, box)
-    floor = np.maximum(narrow, _FLOOR_SHARE * (high - low))
-    before, at, after = slices.mean(place + floor * _THREE, floor)
     rise = np.array(((right[row, lowest] - level)[:-1], (left[row, lowest] - level)[1:]))
-    return Valleys(place, level, before + after - 2 * at, rise, falling)
+    return Valleys(place, level, rise, falling)

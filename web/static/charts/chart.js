@@ -3,13 +3,14 @@ import { h, region } from "../core/dom.js";
 import { colour, font, makePen } from "./pen.js";
 
 const TICK_PX = 13;
+const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8].flatMap((power) => [1, 2, 5].map((step) => step * 10 ** power));
 const shown = new Set();
 
 addEventListener("themed", () => shown.forEach((repaint) => repaint()));
 
 /**
  * A scene is {x, y, right, xLabel, yLabel, rightLabel, paint(pen)}, where x, y and right are [low, high].
- * Leave out `right` for no second axis.
+ * Leave out `right` for no second axis. With `wholeX` the x axis counts things.
  */
 export function createChart(label) {
   const element = h("div.chart", { role: "img", "aria-label": label, dir: "ltr" });
@@ -17,11 +18,22 @@ export function createChart(label) {
 
   function repaint() {
     const [width, height] = [element.clientWidth, element.clientHeight];
-    const wanted = width && height && scene && JSON.stringify([scene.xLabel, scene.yLabel, scene.right && scene.rightLabel]);
+    const wanted =
+      width && height && scene && JSON.stringify([scene.xLabel, scene.yLabel, scene.right && scene.rightLabel]);
     if (wanted !== shape) {
       plot?.destroy();
       shown.delete(repaint);
-      plot = wanted ? new uPlot(options(() => scene, width, height), [[0, 1], [0, 1], [0, 1]], element) : null;
+      plot = wanted
+        ? new uPlot(
+            options(() => scene, width, height),
+            [
+              [0, 1],
+              [0, 1],
+              [0, 1],
+            ],
+            element,
+          )
+        : null;
       shape = wanted;
     }
     if (!plot) return;
@@ -50,7 +62,7 @@ export function createChart(label) {
 
 function options(scene, width, height) {
   const scale = (key) => ({ time: false, range: () => scene()[key] ?? [0, 1] });
-  const { xLabel, yLabel, right, rightLabel } = scene();
+  const { xLabel, yLabel, right, rightLabel, wholeX } = scene();
   return {
     width,
     height,
@@ -61,7 +73,7 @@ function options(scene, width, height) {
     scales: { x: scale("x"), y: scale("y"), right: scale("right") },
     series: [{}, ...["y", "right"].map((key) => ({ scale: key, paths: () => null, points: { show: false } }))],
     axes: [
-      { ...axis(xLabel), size: 22, space: 60 },
+      { ...axis(xLabel), size: 22, space: 60, ...(wholeX && { incrs: WHOLE_STEPS }) },
       axis(yLabel),
       ...(right ? [{ ...axis(rightLabel, "oven"), scale: "right", side: 1, grid: { show: false } }] : []),
     ],
@@ -109,6 +121,8 @@ export function rangeOf(values, below = 0.05, above = below, least = 0) {
 export function legend(element) {
   element.classList.add("legend");
   return region(element, (entries) =>
-    entries.filter(Boolean).map(([label, ink, style = "line"]) => h("span", h(`i.${style}.ink-${ink}`), h("bdi", label))),
+    entries
+      .filter(Boolean)
+      .map(([label, ink, style = "line"]) => h("span", h(`i.${style}.ink-${ink}`), h("bdi", label))),
   );
 }

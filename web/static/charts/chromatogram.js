@@ -15,16 +15,30 @@ export function baselineAt(peak, timeMin) {
  * `overlays` are {trace, ink}; `corners` is the oven's program; `gain` magnifies the signal.
  * Gives a scene for `createChart`.
  */
-export function chromatogramScene({ trace, view, overlays = [], corners = [], x, gain = 1, selected, labels = true, paintOver }) {
+export function chromatogramScene({
+  trace,
+  view,
+  overlays = [],
+  corners = [],
+  x,
+  y,
+  gain = 1,
+  selected,
+  labels = true,
+  paintOver,
+}) {
   x ??= [Math.min(trace.start_min, 0), Math.max(trace.end_min, (corners.at(-1)?.[0] ?? 0) / 60) || 1];
   const spans = view?.spans ?? [];
   const peaks = (view?.peaks ?? []).filter((peak) => peak.end_min > x[0] && peak.start_min < x[1]);
-  const y = signalRange([trace, ...overlays.map((each) => each.trace)], x, spans, gain);
+  y ??= signalRange([trace, ...overlays.map((each) => each.trace)], x, spans, gain);
   const withOven = corners.length > 0;
   return {
     x,
     y,
-    right: withOven && [0, 1.08 * Math.max(rangeOf(trace.oven_c ?? [], 0)[1], ...corners.map(([, celsius]) => celsius))],
+    right: withOven && [
+      0,
+      1.08 * Math.max(rangeOf(trace.oven_c ?? [], 0)[1], ...corners.map(([, celsius]) => celsius)),
+    ],
     xLabel: t("Time, min"),
     yLabel: trace.unit,
     rightLabel: "°C",
@@ -35,8 +49,14 @@ export function chromatogramScene({ trace, view, overlays = [], corners = [], x,
       for (const peak of peaks) paintPeak(pen, trace, peak, peak === selected);
       for (const each of overlays) pen.line(each.trace.time_min, each.trace.signal, each.ink, { width: 1.25 });
       pen.line(trace.time_min, trace.signal, "signal");
-      for (const mark of trace.marked) pen.label(MARKS[mark.mark], (mark.start_min + mark.end_min) / 2, y[1], "bad", 700);
-      if (labels) labelPeaks(pen, peaks.filter((peak) => peak.rt_min > x[0] && peak.rt_min < x[1]), selected);
+      for (const mark of trace.marked)
+        pen.label(MARKS[mark.mark], (mark.start_min + mark.end_min) / 2, y[1], "bad", 700);
+      if (labels)
+        labelPeaks(
+          pen,
+          peaks.filter((peak) => peak.rt_min > x[0] && peak.rt_min < x[1]),
+          selected,
+        );
       paintOver?.(pen, y);
     },
   };
@@ -52,7 +72,8 @@ const SPAN_INKS = { cut: "oven", counted: "signal", excluded: "muted" };
 
 /** A solvent that the method leaves out must not flatten the sample. */
 function signalRange(traces, [from, to], spans, gain) {
-  const leftOut = (time) => spans.some((span) => span.kind === "excluded" && time >= span.start_min && time <= span.end_min);
+  const leftOut = (time) =>
+    spans.some((span) => span.kind === "excluded" && time >= span.start_min && time <= span.end_min);
   const where = (wanted) => traces.flatMap((trace) => trace.signal.filter((_, index) => wanted(trace.time_min[index])));
   const counted = where((time) => time >= from && time <= to && !leftOut(time));
   const [low, high] = rangeOf(counted.length > 1 ? counted : where((time) => time >= from && time <= to), 0);

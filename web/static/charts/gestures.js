@@ -16,7 +16,8 @@ export function addGestures(chart, { range, setRange, tap, grab }) {
 
   function pan(start) {
     const [from, to] = range();
-    const move = (place) => setRange([from, to].map((end) => end - ((place.left - start.left) / place.width) * (to - from)));
+    const move = (place) =>
+      setRange([from, to].map((end) => end - ((place.left - start.left) / place.width) * (to - from)));
     return { move };
   }
 

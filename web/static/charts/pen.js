@@ -59,7 +59,8 @@ export function makePen(plot) {
       const [half, height] = [ctx.measureText(text).width / 2 + 3 * ratio, (LABEL_PX + 2) * ratio];
       const middle = Math.min(Math.max(left(x), bbox.left + half), bbox.left + bbox.width - half);
       const bottom = Math.max(top(y) - 4 * ratio, bbox.top + height);
-      const covers = (other) => Math.abs(other.middle - middle) < other.half + half && Math.abs(other.bottom - bottom) < height;
+      const covers = (other) =>
+        Math.abs(other.middle - middle) < other.half + half && Math.abs(other.bottom - bottom) < height;
       if (labelled.some(covers)) return;
       labelled.push({ middle, bottom, half });
       Object.assign(ctx, { textAlign: "center", textBaseline: "bottom", fillStyle: colour(ink) });

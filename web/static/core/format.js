@@ -34,5 +34,7 @@ export function moment(stamp) {
 }
 
 export function bytes(count) {
-  return count < 1e9 ? t("{size} MB", { size: fixed(count / 1e6, 1) }) : t("{size} GB", { size: fixed(count / 1e9, 1) });
+  return count < 1e9
+    ? t("{size} MB", { size: fixed(count / 1e6, 1) })
+    : t("{size} GB", { size: fixed(count / 1e9, 1) });
 }

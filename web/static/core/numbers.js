@@ -20,7 +20,8 @@ export function latinDigits(text) {
 export function parseNumber(typed, limits = {}) {
   const text = latinDigits(typed);
   const value = Number(text.replace(",", "."));
-  if (!DECIMAL.test(text) || !Number.isFinite(value)) throw new Problem(t("“{text}” is not a number.", { text: typed }));
+  if (!DECIMAL.test(text) || !Number.isFinite(value))
+    throw new Problem(t("“{text}” is not a number.", { text: typed }));
   const whole = Number(text.replace(",", ""));
   if (COULD_BE_THOUSANDS.test(text) && !DECIMAL_COMMA_LANGUAGES.includes(language) && !outside(whole, limits)) {
     const readings = { text: typed, decimal: text.replace(",", "."), whole };

@@ -25,7 +25,7 @@ const ROUTES = {
   methods: ["method/list", "methods"],
   "methods/new": ["method/editor", "methods", "administrator"],
   "methods/N": ["method/editor", "methods"],
-  settings: ["settings/menu", "settings"],
+  settings: ["settings/menu", "settings", "public"],
   "settings/laboratory": ["settings/laboratory", "settings", "administrator"],
   "settings/tests": ["settings/tests", "settings"],
   "settings/training": ["settings/training", "settings"],
@@ -37,12 +37,17 @@ const ROUTES = {
 };
 
 const main = document.getElementById("page");
-let current = null;
+let [current, software] = [null, null];
 
 export function startRouter() {
+  software = session?.software;
   addEventListener("hashchange", leave);
   addEventListener("beforeunload", (event) => current?.unsaved?.() && event.preventDefault());
+  history.replaceState(history.state ?? { retraceable: false }, "");
   addEventListener("session", () => {
+    // A kiosk stays open for months, and must not go on with the scripts from before an upgrade.
+    software ??= session.software;
+    if (session.software !== software) location.reload();
     const locked = !may(current.needs);
     if (current.locked !== undefined && locked !== current.locked && !current.unsaved?.()) reload();
   });
@@ -59,10 +64,12 @@ export function go(hash) {
 async function leave() {
   const wanted = location.hash;
   if (current.unsaved?.()) {
-    history.replaceState(null, "", current.hash);
-    if (!(await confirm(t("Leave without saving?"), t("What you entered on this page will be lost."), t("Leave")))) return;
-    history.replaceState(null, "", wanted);
+    history.replaceState(history.state, "", current.hash);
+    if (!(await confirm(t("Leave without saving?"), t("What you entered on this page will be lost."), t("Leave"))))
+      return;
+    history.replaceState(history.state, "", wanted);
   }
+  history.replaceState(history.state ?? { retraceable: true }, "");
   closeDialogs();
   clearToasts();
   reload();
@@ -83,7 +90,7 @@ export async function reload() {
     abort: () => leaving.abort(),
     keepQuery(query) {
       const given = new URLSearchParams(Object.entries(query).filter(([, value]) => value));
-      history.replaceState(null, "", `#/${path}?${given}`);
+      history.replaceState(history.state, "", `#/${path}?${given}`);
       page.hash = location.hash;
     },
   };
@@ -124,5 +131,12 @@ function failure(page, problem) {
     let polls = 0;
     onStatus(({ link }) => polls++ && link === "live" && retry(), page.signal);
   }
-  return [heading("RetroGC"), empty("warning", problem.message, button(t("Try again"), () => retry()))];
+  return [
+    heading("RetroGC"),
+    empty(
+      "warning",
+      problem.message,
+      button(t("Try again"), () => retry()),
+    ),
+  ];
 }

@@ -20,7 +20,10 @@ export function refreshSession() {
   return asking;
 }
 
-export const may = (role) => (role === "read" ? session?.may_read : RANK[session?.user?.role] >= RANK[role]);
+export function may(role) {
+  if (role === "public") return true;
+  return role === "read" ? session?.may_read : RANK[session?.user?.role] >= RANK[role];
+}
 
 /** Asks for a sign-in where one is needed. False if the person gives up. */
 export async function signedInAs(role) {

@@ -35,7 +35,7 @@ export const RUN_STATES = {
   queued: [t("Waiting"), "plain"],
   skipped: [t("Skipped"), "plain"],
   active: [t("Running"), "busy"],
-  complete: [t("Done"), "good"],
+  complete: [t("Complete"), "good"],
   interrupted: [t("Interrupted"), "bad"],
 };
 

@@ -33,7 +33,11 @@ export function objectForm(schema, value = {}, options = {}) {
   }
 
   const elements = [...controls.values()].map((each) => each.element);
-  const element = h("div.fields", elements, remarks.map(([name]) => h("p.muted.wide.remark", value[name])));
+  const element = h(
+    "div.fields",
+    elements,
+    remarks.map(([name]) => h("p.muted.wide.remark", value[name])),
+  );
   return { element, controls, read };
 }
 
@@ -46,7 +50,8 @@ function control(schema, value, { name, required, bare, ...shared }) {
     return choiceField(label, [...none, ...choicesOf(schema)], options);
   }
   if (schema.type === "boolean") return switchField(label, options);
-  if (["number", "integer"].includes(schema.type)) return numberField(label, { ...options, limits: schema, placeholder: schema.default });
+  if (["number", "integer"].includes(schema.type))
+    return numberField(label, { ...options, limits: schema, placeholder: schema.default });
   if (schema.type === "string") return stringField(label, schema, options);
   if (schema.properties) return nested(label, objectForm(schema, value, inner));
   if (schema.type === "object") return keyedTable(label, schema, { ...options, ...inner });

@@ -45,7 +45,7 @@ function field(label, input, parse, { description, required, bare, first, wide }
       return value;
     } catch (refusal) {
       mark(refusal.message);
-      for (let fold = input; (fold = fold.parentElement?.closest("details")); ) fold.open = true;
+      for (let fold = input; (fold = fold.parentElement?.closest("details"));) fold.open = true;
       input.focus();
       element.scrollIntoView({ block: "nearest" });
       throw Object.assign(refusal, { shownInPlace: true });
@@ -57,11 +57,22 @@ function field(label, input, parse, { description, required, bare, first, wide }
 }
 
 function textInput(value, { format, last, maxLength, autocomplete = "off", placeholder }) {
-  const attributes = { autocomplete, placeholder, maxlength: maxLength, spellcheck: "false", autocapitalize: "off", dir: "auto" };
+  const attributes = {
+    autocomplete,
+    placeholder,
+    maxlength: maxLength,
+    spellcheck: "false",
+    autocapitalize: "off",
+    dir: "auto",
+  };
   const input =
     format === "multiline"
       ? h("textarea", { ...attributes, rows: 4 })
-      : h("input", { ...attributes, type: format === "password" ? format : "text", enterkeyhint: last ? "go" : "next" });
+      : h("input", {
+          ...attributes,
+          type: format === "password" ? format : "text",
+          enterkeyhint: last ? "go" : "next",
+        });
   input.value = value ?? "";
   input.addEventListener("keydown", (event) => {
     if (event.key === "Enter" && input.enterKeyHint === "next" && nextInput(input)) event.preventDefault();
@@ -79,7 +90,12 @@ export function textField(label, options = {}) {
 export function numberField(label, options = {}) {
   const input = textInput(options.value, options);
   Object.assign(input, { inputMode: "decimal", dir: "ltr" }).dataset.keys = "number";
-  return field(label, input, () => (input.value.trim() ? parseNumber(input.value, options.limits) : undefined), options);
+  return field(
+    label,
+    input,
+    () => (input.value.trim() ? parseNumber(input.value, options.limits) : undefined),
+    options,
+  );
 }
 
 /** Several values in one box. A comma parts whole numbers, but in other numbers it is the decimal sign. */
@@ -88,15 +104,24 @@ export function listField(label, { value = [], limits, ...options }) {
   const input = textInput(value.join(isText ? "\n" : " "), { format: isText ? "multiline" : "" });
   const between = { string: /\n/, integer: /[\s,;]+/, number: /[\s;]+/ }[limits.type];
   const parts = () => (isText ? input.value : latinDigits(input.value)).split(between).map((part) => part.trim());
-  const parse = () => parts().filter(Boolean).map((part) => (isText ? part : parseNumber(part, limits)));
+  const parse = () =>
+    parts()
+      .filter(Boolean)
+      .map((part) => (isText ? part : parseNumber(part, limits)));
   const how = isText ? t("One on each line.") : t("Put a space between them.");
   return field(label, input, parse, { ...options, wide: true, description: [options.description, " ", how] });
 }
 
 /** `choices` are [value, label]. */
 export function choiceField(label, choices, options = {}) {
-  const select = h("select", choices.map(([value, text]) => h("option", { value: value ?? "" }, text)));
-  select.selectedIndex = Math.max(0, choices.findIndex(([value]) => value === options.value));
+  const select = h(
+    "select",
+    choices.map(([value, text]) => h("option", { value: value ?? "" }, text)),
+  );
+  select.selectedIndex = Math.max(
+    0,
+    choices.findIndex(([value]) => value === options.value),
+  );
   return field(label, select, () => choices[select.selectedIndex]?.[0], options);
 }
 
@@ -112,7 +137,24 @@ export function switchField(label, { value = false, description, bare, kind = "s
   return { element: h(`label.${kind}`, input, words), input, read, peek: read };
 }
 
-export function reasonField(options) {
+/** `usual` reasons can be tapped instead of typed. */
+export function reasonField({ usual = [], ...options } = {}) {
   const description = t("It goes into the audit trail.");
-  return textField(t("Reason"), { required: true, last: true, wide: true, maxLength: 1000, description, ...options });
+  const reason = textField(t("Reason"), {
+    required: true,
+    last: true,
+    wide: true,
+    maxLength: 1000,
+    description,
+    ...options,
+  });
+  function take(text) {
+    reason.input.value = text;
+    reason.input.dispatchEvent(new Event("input", { bubbles: true }));
+  }
+  const buttons = usual.map((text) =>
+    h("button.button", { type: "button", onclick: () => take(text) }, h("span", text)),
+  );
+  if (usual.length) reason.element.append(h("div.actions", buttons));
+  return reason;
 }

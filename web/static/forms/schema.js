@@ -26,7 +26,8 @@ export function resolved(schema, definitions = schema.$defs) {
 }
 
 /** [value, label] pairs. */
-export const choicesOf = (schema) => schema.enum.map((value, index) => [value, schema.enumTitles?.[index] ?? String(value)]);
+export const choicesOf = (schema) =>
+  schema.enum.map((value, index) => [value, schema.enumTitles?.[index] ?? String(value)]);
 
 export const isScalar = (schema) => !["object", "array"].includes(schema.type);
 

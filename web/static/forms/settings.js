@@ -13,7 +13,10 @@ export async function settingsForm(detail, settings) {
   const form = objectForm({ ...schema, properties: { ...own, events } }, settings, { compounds: detail.compounds });
 
   function offer(results) {
-    const known = new Map([...(settings.limits ?? []).map(({ key }) => [key, key]), ...results.map(({ key, label }) => [key, label])]);
+    const known = new Map([
+      ...(settings.limits ?? []).map(({ key }) => [key, key]),
+      ...results.map(({ key, label }) => [key, label]),
+    ]);
     Object.assign(limits.items.properties.key, { enum: [...known.keys()], enumTitles: [...known.values()] });
   }
 

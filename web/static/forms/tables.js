@@ -17,14 +17,23 @@ function group(label, description, ...children) {
 export function checklist(label, choices, { value = [], description } = {}) {
   const boxes = choices.map(([key, text]) => [key, switchField(text, { value: value.includes(key), kind: "tick" })]);
   return {
-    element: group(label, description, h("div.ticks", boxes.map(([, box]) => box.element))),
+    element: group(
+      label,
+      description,
+      h(
+        "div.ticks",
+        boxes.map(([, box]) => box.element),
+      ),
+    ),
     read: () => boxes.filter(([, box]) => box.read()).map(([key]) => key),
   };
 }
 
 /** Every compound that is shown needs its figure, so that none is left out by an oversight. */
 export function keyedTable(label, schema, { value = {}, required, lenient, description, compounds = [] }) {
-  const listed = schema.propertyNames?.enum ? choicesOf(schema.propertyNames) : compounds.map((each) => [each.key, each.label]);
+  const listed = schema.propertyNames?.enum
+    ? choicesOf(schema.propertyNames)
+    : compounds.map((each) => [each.key, each.label]);
   const labels = new Map(listed);
   const [fields, cells, problem] = [new Map(), h("div.fields.narrow"), h("small.problem")];
 
@@ -36,14 +45,23 @@ export function keyedTable(label, schema, { value = {}, required, lenient, descr
       fields.set(key, numberField(labels.get(key), { ...options, required: !lenient }));
     }
     setText(problem, "");
-    fill(cells, keys.map((key) => fields.get(key).element));
+    fill(
+      cells,
+      keys.map((key) => fields.get(key).element),
+    );
   }
 
   function chooseKeys() {
     const ticks = checklist(t("Compounds"), [...labels], { value: [...fields.keys()] });
     const other = !listed.length && textField(t("Another compound"));
     const onSubmit = () => show([...new Set([...ticks.read(), other && other.read()])].filter(Boolean));
-    return dialog({ title: label, body: [ticks.element, other && other.element], submit: t("Done"), onSubmit, wide: true });
+    return dialog({
+      title: label,
+      body: [ticks.element, other && other.element],
+      submit: t("Done"),
+      onSubmit,
+      wide: true,
+    });
   }
 
   function read() {
@@ -52,7 +70,9 @@ export function keyedTable(label, schema, { value = {}, required, lenient, descr
       problem.scrollIntoView({ block: "nearest" });
       throw Object.assign(new Problem(problem.textContent), { shownInPlace: true });
     }
-    return Object.fromEntries([...fields].map(([key, field]) => [key, field.read()]).filter(([, each]) => each !== undefined));
+    return Object.fromEntries(
+      [...fields].map(([key, field]) => [key, field.read()]).filter(([, each]) => each !== undefined),
+    );
   }
 
   show(Object.keys(value));
@@ -76,9 +96,17 @@ export function recordTable(label, schema, { value = [], description, growing, b
     const form = objectForm(schema.items, given, { compounds, lenient, bareFields: columns });
     const record = { form, touched: given !== undefined };
     const cells = columns.map((name) => form.controls.get(name).element);
-    const more = names.length > columns.length && iconButton("more", t("More"), () => (form.element.hidden = !form.element.hidden));
+    const more =
+      names.length > columns.length &&
+      iconButton("more", t("More"), () => (form.element.hidden = !form.element.hidden));
     form.element.hidden = true;
-    record.element = h("div.record", cells, more, iconButton("remove", t("Remove this row"), () => remove(record)), form.element);
+    record.element = h(
+      "div.record",
+      cells,
+      more,
+      iconButton("remove", t("Remove this row"), () => remove(record)),
+      form.element,
+    );
     record.element.addEventListener("input", () => {
       record.touched = true;
       keepGrowing();
@@ -108,7 +136,8 @@ export function recordTable(label, schema, { value = [], description, growing, b
     add().element.querySelector("input, select").focus();
   }
 
-  const hasContent = ({ form }) => [...form.controls.values()].some(({ input }) => input?.value !== input?.placeholder && input?.value);
+  const hasContent = ({ form }) =>
+    [...form.controls.values()].some(({ input }) => input?.value !== input?.placeholder && input?.value);
   const entered = () => records.filter((record) => record.touched && hasContent(record));
   append(value);
   const adding = !growing && h("div.actions", button(t("Add a row"), addByHand, { symbol: "plus" }));
@@ -117,6 +146,7 @@ export function recordTable(label, schema, { value = [], description, growing, b
     append,
     count: () => entered().length,
     read: () => entered().map(({ form }) => form.read()),
-    peek: () => entered().map(({ form }) => Object.fromEntries([...form.controls].map(([name, each]) => [name, each.peek()]))),
+    peek: () =>
+      entered().map(({ form }) => Object.fromEntries([...form.controls].map(([name, each]) => [name, each.peek()]))),
   };
 }

@@ -35,7 +35,10 @@ function askCredentials(role) {
   const tooLow = role === "administrator" ? t("This needs an administrator.") : t("This needs an operator.");
   return dialog({
     title: t("Sign in"),
-    body: [(session.user || role === "administrator") && notice("plain", tooLow), h("div.fields", name.element, password.element)],
+    body: [
+      (session.user || role === "administrator") && notice("plain", tooLow),
+      h("div.fields", name.element, password.element),
+    ],
     submit: t("Sign in"),
     onSubmit: async () => {
       setSession(await request("POST", "/session", { body: { name: name.read(), password: password.read() } }));

@@ -36,7 +36,8 @@ export function buildBar() {
 function drawFlags(simulated, warnings) {
   const label = t("Warnings: {count}", { count: warnings });
   return [
-    warnings > 0 && h("a.button.bare.bar-warnings", { href: "#/", "aria-label": label }, icon("warning"), String(warnings)),
+    warnings > 0 &&
+      h("a.button.bare.bar-warnings", { href: "#/", "aria-label": label }, icon("warning"), String(warnings)),
     simulated && badge(t("Simulated instrument"), "simulated"),
   ];
 }

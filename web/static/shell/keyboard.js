@@ -31,7 +31,10 @@ addEventListener("click", () => {
   pressedOn = null;
   if (elsewhere) close();
 });
-new MutationObserver(() => target && !target.isConnected && close()).observe(document.body, { childList: true, subtree: true });
+new MutationObserver(() => target && !target.isConnected && close()).observe(document.body, {
+  childList: true,
+  subtree: true,
+});
 
 function open(input) {
   target = input;
@@ -51,15 +54,23 @@ function close() {
 }
 
 function draw() {
-  const pad = h("div.keys.digits", DIGITS.map((keys) => h("div", [...keys].map(character))));
+  const pad = h(
+    "div.keys.digits",
+    DIGITS.map((keys) => h("div", [...keys].map(character))),
+  );
   fill(board, target.dataset.keys === "number" ? numberKeys() : letterKeys(), pad);
 }
 
 function numberKeys() {
   setText(echo, target.value);
+  // The keys hide most of a small screen, so what to weigh and what is being typed are repeated beside them.
+  const remark = target.closest("form")?.querySelector(".remark")?.textContent;
   const label = target.ariaLabel ?? target.labels[0].textContent;
-  const tools = h("div.keys.tools", [eraseKey(), key(t("Clear"), clear), hideKey(), nextKey()].map((each) => h("div", each)));
-  return [h("div.echo", h("bdi", label), echo), tools];
+  const tools = h(
+    "div.keys.tools",
+    [eraseKey(), key(t("Clear"), clear), hideKey(), nextKey()].map((each) => h("div", each)),
+  );
+  return [h("div.echo", remark && h("small", { dir: "auto" }, remark), h("bdi", label), echo), tools];
 }
 
 function letterKeys() {
@@ -89,7 +100,8 @@ function key(face, onclick, label, kind = "tool") {
   return h(`button.key.${kind}`, { type: "button", tabindex: -1, "aria-label": label, onclick }, face);
 }
 
-const character = (text) => key(text === HALF_SPACE ? "⸽" : text, () => type(text), text === HALF_SPACE && t("Half space"), "");
+const character = (text) =>
+  key(text === HALF_SPACE ? "⸽" : text, () => type(text), text === HALF_SPACE && t("Half space"), "");
 const eraseKey = () => key(icon("erase"), erase, t("Erase"));
 const hideKey = () => key(icon("down"), close, t("Hide the keyboard"));
 

@@ -7,9 +7,20 @@ import { segments } from "../ui/widgets.js";
 
 export function screenDialog() {
   const machineMade = (name, code) => [h("span", { lang: code }, name), h("small", t("machine-translated"))];
-  const languages = [["en", "English"], ["ru", machineMade("Русский", "ru")], ["fa", machineMade("فارسی", "fa")]];
-  const themes = [["", t("Automatic")], ["light", t("Light")], ["dark", t("Dark")]];
-  const keyboards = [["on", t("On")], ["off", t("Off")]];
+  const languages = [
+    ["en", "English"],
+    ["ru", machineMade("Русский", "ru")],
+    ["fa", machineMade("فارسی", "fa")],
+  ];
+  const themes = [
+    ["", t("Automatic")],
+    ["light", t("Light")],
+    ["dark", t("Dark")],
+  ];
+  const keyboards = [
+    ["on", t("On")],
+    ["off", t("Off")],
+  ];
   return dialog({
     title: t("Language and screen"),
     body: [

@@ -29,7 +29,11 @@ export function dialog({ title, body, submit, onSubmit, kind = "primary", wide =
       problem,
       h("div.dialog-body.stack", typeof body === "function" ? body(close) : body),
     );
-    const box = h(`div.dialog.${wide ? "wide" : ""}`, { role: "dialog", "aria-labelledby": titleId, tabindex: -1 }, form);
+    const box = h(
+      `div.dialog.${wide ? "wide" : ""}`,
+      { role: "dialog", "aria-labelledby": titleId, tabindex: -1 },
+      form,
+    );
     const entry = { shade: h("div.shade", box), close };
     // A stray tap beside a form must not throw away what was typed.
     if (!submit) entry.shade.addEventListener("click", (event) => event.target === entry.shade && close());
@@ -65,9 +69,9 @@ export function confirm(title, text, submit, onSubmit = () => true, kind = "dang
   return dialog({ title, body: h("p", text), submit, onSubmit, kind });
 }
 
-/** A list to choose from. `choices` are options of `row`, each with a `value`. */
-export function choose(title, choices, { compact = false } = {}) {
+/** A list to choose from. `choices` are options of `row`, each with a `value`. `layout` is "paired" or "compact". */
+export function choose(title, choices, { layout = "" } = {}) {
   const line = (close, choice) => row({ ...choice, open: () => close(choice.value) });
-  const body = (close) => h(compact ? "div.compact" : "div", rows(choices.map((choice) => line(close, choice))));
-  return dialog({ title, body, wide: compact });
+  const body = (close) => h(`div.${layout}`, rows(choices.map((choice) => line(close, choice))));
+  return dialog({ title, body, wide: layout === "compact" });
 }

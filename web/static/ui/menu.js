@@ -7,7 +7,7 @@ import { iconButton } from "./widgets.js";
 /** `items` are [icon, label, task, role that it needs]; false ones are left out. */
 export async function menu(title, items) {
   const choices = items.filter(Boolean).map((item) => ({ lead: icon(item[0]), title: item[1], value: item }));
-  const [, , task, needs] = (await choose(title, choices)) ?? [];
+  const [, , task, needs] = (await choose(title, choices, { layout: "paired" })) ?? [];
   if (task && (!needs || (await signedInAs(needs)))) await task();
 }
 

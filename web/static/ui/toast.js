@@ -14,7 +14,11 @@ export function toast(message) {
 
 /** Says that something was not done, and stays until it has been read. */
 export function complain(message) {
-  const close = h("button.button.bare", { type: "button", "aria-label": t("Close"), onclick: clearToasts }, icon("close"));
+  const close = h(
+    "button.button.bare",
+    { type: "button", "aria-label": t("Close"), onclick: clearToasts },
+    icon("close"),
+  );
   fill(toasts, h("p.toast.bad", icon("warning"), h("span", message), close));
 }
 

@@ -47,12 +47,26 @@ export function chooseFiles(task, { multiple = false } = {}) {
   input.click();
 }
 
-/** Stays at the top of the page while the rest scrolls, and its `badges` with it. */
-export function heading(title, { back, detail, badges, actions } = {}) {
+function stepBack(event) {
+  if (!history.state?.retraceable) return;
+  event.preventDefault();
+  history.back();
+}
+
+/**
+ * Stays at the top of the page while the rest scrolls, and its `badges` with it.
+ * A page that is reached from several others may `retrace` the way to it, and falls back on `back`.
+ */
+export function heading(title, { back, retrace, detail, badges, actions } = {}) {
   return h(
     "div.heading",
-    back && h("a.button.bare", { href: back, "aria-label": t("Back") }, icon("back")),
-    h("div.heading-text", h("h1", own(title)), (badges || detail) && h("div.badges", badges, detail && h("span.muted", detail))),
+    back &&
+      h("a.button.bare", { href: back, "aria-label": t("Back"), onclick: retrace ? stepBack : null }, icon("back")),
+    h(
+      "div.heading-text",
+      h("h1", own(title)),
+      (badges || detail) && h("div.badges", badges, detail && h("span.muted", detail)),
+    ),
     actions && h("div.actions", actions),
   );
 }
@@ -68,10 +82,16 @@ const NOTICE_ICONS = { bad: "warning", warn: "warning", good: "check" };
 export function notice(tone, text, ...actions) {
   const buttons = actions.filter(Boolean);
   const words = h("div.notice-text", text);
-  return h(`div.notice.${tone}`, icon(NOTICE_ICONS[tone] ?? "info"), words, buttons.length > 0 && h("div.actions", buttons));
+  return h(
+    `div.notice.${tone}`,
+    icon(NOTICE_ICONS[tone] ?? "info"),
+    words,
+    buttons.length > 0 && h("div.actions", buttons),
+  );
 }
 
-export const empty = (symbol, text, ...actions) => h("div.empty", icon(symbol), h("p", text), h("div.actions", actions));
+export const empty = (symbol, text, ...actions) =>
+  h("div.empty", icon(symbol), h("p", text), h("div.actions", actions));
 
 /** Text that a user typed, which has its own direction. */
 export const own = (text) => h("bdi", text);
@@ -81,12 +101,21 @@ export const figure = (...parts) => h("span.figure", parts);
 
 /** Small facts on one line. */
 export function details(...parts) {
-  return h("span.details", parts.flat().filter(Boolean).map((part) => (part instanceof Node ? part : own(part))));
+  return h(
+    "span.details",
+    parts
+      .flat()
+      .filter(Boolean)
+      .map((part) => (part instanceof Node ? part : own(part))),
+  );
 }
 
 export function facts(pairs) {
   const known = pairs.filter((pair) => pair && pair[1]);
-  return h("dl.facts", known.map(([name, value]) => h("div", h("dt", name), h("dd", value instanceof Node ? value : own(value)))));
+  return h(
+    "dl.facts",
+    known.map(([name, value]) => h("div", h("dt", name), h("dd", value instanceof Node ? value : own(value)))),
+  );
 }
 
 /** A line of a list. `open` is an address or a task. `tools` are buttons beside it. */
@@ -107,17 +136,27 @@ export function table(label, columns, lines) {
     { tabindex: 0, role: "group", "aria-label": label },
     h(
       "table",
-      h("thead", h("tr", columns.map((column) => h(column ? "th" : "td", column)))),
-      h("tbody", lines.map((line) => h("tr", line.map(cell)))),
+      h(
+        "thead",
+        h(
+          "tr",
+          columns.map((column) => h(column ? "th" : "td", column)),
+        ),
+      ),
+      h(
+        "tbody",
+        lines.map((line) => h("tr", line.map(cell))),
+      ),
     ),
   );
 }
 
 /** A card that is closed until it is wanted. `draw` may be asynchronous, and is called at the first opening. */
-export function folded(title, draw, { open = false, end } = {}) {
+export function folded(title, draw, { open = false } = {}) {
   const body = h("div.stack");
   const load = () => body.hasChildNodes() || perform(body, async () => fill(body, await draw()));
-  const summary = h("summary", h("h2", title), end, icon("down"));
+  if (open) load();
+  const summary = h("summary", h("h2", title), icon("down"));
   const element = h("details.card", { open, ontoggle: () => element.open && load() }, summary, body);
   return element;
 }
@@ -125,7 +164,11 @@ export function folded(title, draw, { open = false, end } = {}) {
 /** One of a few. `choices` are [value, label]. */
 export function segments(label, choices, chosen, onChoice) {
   const buttons = choices.map(([value, text]) =>
-    h("button", { type: "button", "aria-pressed": String(value === chosen), onclick: (event) => choose(event, value) }, text),
+    h(
+      "button",
+      { type: "button", "aria-pressed": String(value === chosen), onclick: (event) => choose(event, value) },
+      text,
+    ),
   );
   function choose(event, value) {
     for (const each of buttons) each.ariaPressed = String(each === event.currentTarget);
@@ -136,5 +179,8 @@ export function segments(label, choices, chosen, onChoice) {
 
 /** Links to sibling pages. `pages` are [address, label]. */
 export function tabs(pages, current) {
-  return h("div.segments", pages.map(([href, text]) => h("a", { href, "aria-current": href === current && "page" }, text)));
+  return h(
+    "div.segments",
+    pages.map(([href, text]) => h("a", { href, "aria-current": href === current && "page" }, text)),
+  );
 }

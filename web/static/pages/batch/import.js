@@ -34,6 +34,7 @@ export async function importFiles(work, files, run) {
 
 export function typeRun(work, run) {
   const form = lineForm(work, run ?? { role: "sample", fields: {} }, { typed: true });
-  const onSubmit = async () => work.change("POST", `/batches/${work.detail.batch.id}/typed-runs`, await placement(form.read(), run));
+  const onSubmit = async () =>
+    work.change("POST", `/batches/${work.detail.batch.id}/typed-runs`, await placement(form.read(), run));
   return dialog({ title: t("Type a run from a chart"), body: form.element, submit: t("Save"), onSubmit, wide: true });
 }

@@ -35,8 +35,12 @@ export function lineForm({ roles, method }, line, { typed = false, withVial = fa
   function build() {
     const [, , whole] = offered.find(([name]) => name === role.read());
     const schema = narrowed(whole, (_, name) => typed || name !== "peaks");
-    const fits = (name, value) => OF_ONE_TRACE.includes(name) || (typeof value === "object") === ["object", "array"].includes(whole.properties[name]?.type);
-    const known = Object.entries(line.fields).filter(([name]) => name in whole.properties || OF_ONE_TRACE.includes(name));
+    const fits = (name, value) =>
+      OF_ONE_TRACE.includes(name) ||
+      (typeof value === "object") === ["object", "array"].includes(whole.properties[name]?.type);
+    const known = Object.entries(line.fields).filter(
+      ([name]) => name in whole.properties || OF_ONE_TRACE.includes(name),
+    );
     const fields = Object.fromEntries(known.filter(([name, value]) => role.read() === line.role || fits(name, value)));
     if (form) fields.name = form.controls.get("name").read();
     form = objectForm(schema, fields, { compounds: method.compounds });
@@ -57,45 +61,66 @@ export function addLine(work) {
   return dialog({ title: t("Add a run"), body: form.element, submit: t("Add"), onSubmit, wide: true });
 }
 
+const isTwin = (run, other) =>
+  other.id !== run.id &&
+  other.state === "queued" &&
+  other.role === run.role &&
+  run.name !== "" &&
+  other.name === run.name;
+
+/** Runs of one weighed mixture share its masses, but duplicates of a sample may be weighed apart. */
+const sharesVial = (run) => run.role === "calibration";
+
 /** A run that has been made can be corrected too, with a reason. */
 export function editLine(work, run, { title = runTitle(run), submit = t("Save") } = {}) {
   const made = !["queued", "skipped"].includes(run.state);
   const form = lineForm(work, run, { typed: run.source === "typed", withVial: !made });
-  const reason = made && reasonField();
-  const isTwin = (other) => other.id !== run.id && other.state === "queued" && other.role === run.role && other.name === run.name;
-  const twins = !made && run.name ? work.detail.runs.filter(isTwin) : [];
-  // Runs of one weighed mixture share its masses, but duplicates of a sample may be weighed apart.
-  const also = twins.length > 0 && switchField(t("The same for the other lines with this name ({count})", { count: twins.length }), {
-    value: run.role === "calibration",
-  });
+  const reason = made && reasonField({ usual: [t("Typing mistake")] });
+  const twins = made ? [] : work.detail.runs.filter((other) => isTwin(run, other));
+  const also =
+    twins.length > 0 &&
+    switchField(t("The same for the other lines with this name ({count})", { count: twins.length }), {
+      value: sharesVial(run),
+    });
   if (run.problem) markFirstEmpty(form.element);
 
   async function onSubmit() {
     const body = { ...form.read(), ...(reason && { reason: reason.read() }) };
-    for (const each of [run, ...(also && also.read() ? twins : [])]) await work.change("PATCH", `/runs/${each.id}`, body);
+    for (const each of [run, ...(also && also.read() ? twins : [])])
+      await work.change("PATCH", `/runs/${each.id}`, body);
   }
-  return dialog({ title, body: [form.element, also && also.element, reason && reason.element], submit, onSubmit, wide: true });
+  return dialog({
+    title,
+    body: [form.element, also && also.element, reason && reason.element],
+    submit,
+    onSubmit,
+    wide: true,
+  });
 }
 
 function markFirstEmpty(element) {
-  [...element.querySelectorAll(TYPED_INTO)].find((input) => input.ariaRequired && !input.value)?.setAttribute("data-first", "");
+  [...element.querySelectorAll(TYPED_INTO)]
+    .find((input) => input.ariaRequired && !input.value)
+    ?.setAttribute("data-first", "");
 }
 
 /** Goes through the lines that still lack something, one after the other. */
 export async function fillIn(work) {
-  for (let from = 0; ; ) {
+  for (let from = 0; ;) {
     const { runs } = work.detail;
     const index = runs.findIndex((run, at) => at >= from && run.problem);
     if (index < 0) return;
     const title = t("Line {number}: {name}", { number: index + 1, name: runTitle(runs[index]) });
-    const more = runs.slice(index + 1).some((run) => run.problem);
+    const more = runs
+      .slice(index + 1)
+      .some((other) => other.problem && !(sharesVial(runs[index]) && isTwin(runs[index], other)));
     if (!(await editLine(work, runs[index], { title, submit: more ? t("Save and go on") : t("Save") }))) return;
     from = index + 1;
   }
 }
 
 export function setExcluded(work, run) {
-  const reason = reasonField({ first: true });
+  const reason = reasonField({ usual: run.excluded ? [] : [t("Bad injection"), t("Wrong vial")] });
   const title = run.excluded ? t("Count it again") : t("Leave it out");
   const onSubmit = () => work.change("PATCH", `/runs/${run.id}`, { excluded: !run.excluded, reason: reason.read() });
   const text = h("p", t("The run itself is kept. The batch's results are computed again."));

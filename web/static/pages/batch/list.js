@@ -6,19 +6,32 @@ import { pagedList } from "../../ui/paged.js";
 import { badge, details, empty, heading, link, row, tabs } from "../../ui/widgets.js";
 
 export async function show({ signal }) {
-  const list = pagedList("/batches", "batches", batchRow, () => empty("vials", t("A batch is a queue of injections for one method.")));
+  const list = pagedList("/batches", "batches", batchRow, () =>
+    empty("vials", t("A batch is a queue of injections for one method.")),
+  );
   await list.load();
   list.follow(signal);
   return [batchesHeading(t("Batches"), "#/batches"), list.element];
 }
 
 export function batchesHeading(title, current) {
-  const pages = tabs([["#/batches", t("Batches")], ["#/runs", t("Runs")]], current);
-  return heading(title, { actions: [pages, link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" })] });
+  const pages = tabs(
+    [
+      ["#/batches", t("Batches")],
+      ["#/runs", t("Runs")],
+    ],
+    current,
+  );
+  return heading(title, {
+    actions: [pages, link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" })],
+  });
 }
 
 function batchRow(batch) {
-  const done = t("Runs done: {done} of {all}", { done: batch.runs_complete, all: batch.runs_complete + batch.runs_pending });
+  const done = t("Runs done: {done} of {all}", {
+    done: batch.runs_complete,
+    all: batch.runs_complete + batch.runs_pending,
+  });
   return row({
     open: `#/batches/${batch.id}`,
     title: batch.name,

@@ -11,6 +11,7 @@ import { menuButton } from "../../ui/menu.js";
 import { badge, button, card, chooseFiles, heading, notice, rows, simulatedBadge } from "../../ui/widgets.js";
 import { faultNotice, injectNotice } from "../instrument/attention.js";
 import { resultRow } from "../result/row.js";
+import { approveAll, awaitsApproval } from "./approve.js";
 import { addLine, fillIn } from "./lines.js";
 import { queue } from "./queue.js";
 
@@ -20,8 +21,22 @@ const POLLS_A_REFRESH = 3;
 export async function show({ id, signal }) {
   const [detail, { standards }] = await Promise.all([get(`/batches/${id}`), forms()]);
   const method = await get(`/methods/${detail.batch.method_id}`, { version: detail.batch.method_version });
-  const [top, prompts, notices, results, lines] = [h("div.sticky"), h("div.stack"), h("div.stack"), h("div.stack"), h("div")];
-  const work = { detail, method, roles: standards[detail.batch.standard].roles, reordering: false, change, refresh, draw };
+  const [top, prompts, notices, results, lines] = [
+    h("div.sticky"),
+    h("div.stack"),
+    h("div.stack"),
+    h("div.stack"),
+    h("div"),
+  ];
+  const work = {
+    detail,
+    method,
+    roles: standards[detail.batch.standard].roles,
+    reordering: false,
+    change,
+    refresh,
+    draw,
+  };
   const showTop = region(top, () => batchHeading(work));
   const showNotices = region(notices, drawNotices);
   const showResults = region(results, (found) => found.length > 0 && card(t("Results"), rows(found.map(resultRow))));
@@ -32,7 +47,11 @@ export async function show({ id, signal }) {
     const { batch, runs, checks } = work.detail;
     const steady = runs.map((run) => ({ ...run, slices: 0 }));
     showTop(batch, steady, work.detail.results.length);
-    showNotices(batch, checks);
+    showNotices(
+      batch,
+      checks,
+      runs.some((run) => run.role === "sample" && run.state === "complete"),
+    );
     showResults(work.detail.results);
     showLines(steady, batch.state, work.reordering);
   }
@@ -56,7 +75,10 @@ export async function show({ id, signal }) {
     if (!work.discarded && (now !== seen || ++polls % POLLS_A_REFRESH === 0)) await refresh();
     seen = now;
   }, signal);
-  const showPrompts = region(prompts, (fault, name, wired) => [fault && faultNotice(fault), name && injectNotice(name, wired)]);
+  const showPrompts = region(prompts, (fault, name, wired) => [
+    fault && faultNotice(fault),
+    name && injectNotice(name, wired),
+  ]);
   onStatus(({ status }) => {
     const { control, run } = status ?? {};
     const waiting = control?.waiting_for_injection && run?.batch_id === id;
@@ -66,11 +88,15 @@ export async function show({ id, signal }) {
   return [top, prompts, notices, h("div.columns", results, lines)];
 }
 
-function drawNotices(batch, checks) {
+function drawNotices(batch, checks, hasSamples) {
+  // Until a sample has been run, all that the calculation can say is that the later runs are missing.
   const expected = batch.runs_pending > 0;
+  const problem = (expected ? hasSamples : batch.runs_complete > 0) && batch.problem;
   return [
-    batch.state === "paused" && batch.pause_reason && notice("warn", [h("strong", t("The batch is paused.")), " ", batch.pause_reason]),
-    batch.problem && batch.runs_complete > 0 && notice(expected ? "plain" : "bad", [h("strong", t("No results yet.")), " ", batch.problem]),
+    batch.state === "paused" &&
+      batch.pause_reason &&
+      notice("warn", [h("strong", t("The batch is paused.")), " ", batch.pause_reason]),
+    problem && notice(expected ? "plain" : "bad", [h("strong", t("No results yet.")), " ", problem]),
     checks.map((check) => notice("bad", check.message)),
   ];
 }
@@ -79,7 +105,11 @@ function batchHeading(work) {
   const { batch, runs } = work.detail;
   return heading(batch.name, {
     back: "#/batches",
-    badges: [badge(...BATCH_STATES[batch.state]), runs.some((run) => run.simulated) && simulatedBadge(), batch.manual && badge(t("Inject by hand"))],
+    badges: [
+      badge(...BATCH_STATES[batch.state]),
+      runs.some((run) => run.simulated) && simulatedBadge(),
+      batch.manual && badge(t("Inject by hand")),
+    ],
     detail: t("{method}, version {version}", { method: batch.method_name, version: batch.method_version }),
     actions: [mainAction(work), menuButton(batch.name, () => otherActions(work))],
   });
@@ -94,23 +124,42 @@ function mainAction(work) {
     await work.change("POST", `${path}/start`);
     go("#/");
   }
-  if (batch.state === "running") return button(t("Pause after this run"), () => work.change("POST", `${path}/pause`), { needs: "operator", symbol: "pause" });
-  if (incomplete) return button(t("Fill in ({count})", { count: incomplete }), () => fillIn(work), { ...primary, symbol: "edit" });
-  if (batch.runs_pending) return button(batch.state === "draft" ? t("Start") : t("Go on"), start, { ...primary, symbol: "play" });
-  if (batch.state !== "finished" && batch.runs_complete) return button(t("End the batch"), () => finish(work), { ...primary, symbol: "check" });
-  return results.length > 0 && button("PDF", () => download(`${path}/report.pdf`), { kind: "primary", symbol: "download" });
+  if (batch.state === "running")
+    return button(t("Pause after this run"), () => work.change("POST", `${path}/pause`), {
+      needs: "operator",
+      symbol: "pause",
+    });
+  if (incomplete)
+    return button(t("Fill in ({count})", { count: incomplete }), () => fillIn(work), { ...primary, symbol: "edit" });
+  if (batch.runs_pending)
+    return button(batch.state === "draft" ? t("Start") : t("Go on"), start, { ...primary, symbol: "play" });
+  if (batch.state !== "finished" && batch.runs_complete)
+    return button(t("End the batch"), () => finish(work), { ...primary, symbol: "check" });
+  return (
+    results.length > 0 && button("PDF", () => download(`${path}/report.pdf`), { kind: "primary", symbol: "download" })
+  );
 }
 
 function otherActions(work) {
   const { batch, runs, results } = work.detail;
   const idle = batch.state !== "running";
   const begun = runs.some((run) => !["queued", "skipped"].includes(run.state));
-  const importFiles = () => chooseFiles(async (files) => (await import("./import.js")).importFiles(work, files), { multiple: true });
-  const canType = Object.values(work.roles).some(({ schema }) => Object.values(schema.$defs).some((each) => each.properties?.peaks));
+  const importFiles = () =>
+    chooseFiles(async (files) => (await import("./import.js")).importFiles(work, files), { multiple: true });
+  const canType = Object.values(work.roles).some(({ schema }) =>
+    Object.values(schema.$defs).some((each) => each.properties?.peaks),
+  );
   return [
     ["plus", t("Add a run"), () => addLine(work), "operator"],
     idle && ["upload", t("Import files"), importFiles, "operator"],
-    idle && canType && ["edit", t("Type a run from a chart"), async () => (await import("./import.js")).typeRun(work), "operator"],
+    idle &&
+      canType && [
+        "edit",
+        t("Type a run from a chart"),
+        async () => (await import("./import.js")).typeRun(work),
+        "operator",
+      ],
+    results.some(awaitsApproval) && ["check", t("Approve those that passed"), () => approveAll(work), "operator"],
     results.length > 0 && ["report", t("Report as PDF"), () => download(`/batches/${batch.id}/report.pdf`)],
     results.length > 0 && ["download", t("Table as XLSX"), () => download("/results.xlsx", { batch_id: batch.id })],
     batch.runs_complete > 0 && ["repeat", t("Reprocess the batch"), () => reprocess(work), "operator"],
@@ -127,7 +176,10 @@ async function reprocess(work) {
 function changeOptions(work) {
   const { batch } = work.detail;
   const name = textField(t("Name of the batch"), { value: batch.name, required: true, maxLength: 200 });
-  const manual = switchField(t("Inject by hand"), { value: batch.manual, description: t("The batch waits for you at each run.") });
+  const manual = switchField(t("Inject by hand"), {
+    value: batch.manual,
+    description: t("The batch waits for you at each run."),
+  });
   const onSubmit = () => work.change("PATCH", `/batches/${batch.id}`, { name: name.read(), manual: manual.read() });
   return dialog({ title: t("Name and injection"), body: [name.element, manual.element], submit: t("Save"), onSubmit });
 }

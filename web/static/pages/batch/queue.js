@@ -26,7 +26,9 @@ export function queue(work) {
   return h(
     "section.card",
     h("div.toolbar", h("h2", t("Sequence")), (movable.length > 1 || work.reordering) && reorder, add),
-    runs.length ? rows(runs.map((run, index) => line(work, run, index + 1, movable))) : h("p.muted", t("Add runs, or import files from the menu above.")),
+    runs.length
+      ? rows(runs.map((run, index) => line(work, run, index + 1, movable)))
+      : h("p.muted", t("Add runs, or import files from the menu above.")),
   );
 }
 
@@ -41,7 +43,9 @@ function line(work, run, number, movable) {
     title: runTitle(run),
     detail: details(run.name.trim() && run.label, figures, run.vial, run.source_file),
     end: stateBadge(run),
-    tools: work.reordering ? arrows(work, run, movable) : menuButton(runTitle(run), () => actions(work, run, movable), { label, kind: "bare" }),
+    tools: work.reordering
+      ? arrows(work, run, movable)
+      : menuButton(runTitle(run), () => actions(work, run, movable), { label, kind: "bare" }),
   });
 }
 
@@ -53,7 +57,8 @@ function move(work, run, movable, position) {
 
 function arrows(work, run, movable) {
   const index = movable.indexOf(run);
-  const arrow = (symbol, label, to) => iconButton(symbol, label, () => move(work, run, movable, to), { disabled: !movable[to] });
+  const arrow = (symbol, label, to) =>
+    iconButton(symbol, label, () => move(work, run, movable, to), { disabled: !movable[to] });
   return index >= 0 && [arrow("up", t("Move up"), index - 1), arrow("down", t("Move down"), index + 1)];
 }
 
@@ -68,10 +73,19 @@ function actions(work, run, movable) {
     run.state !== "active" && ["edit", unmade ? t("Edit") : t("Correct the entries"), () => editLine(work, run)],
     queued && waiting[0] !== run && ["up", t("Run this next"), () => move(work, run, waiting, 0)],
     ["repeat", t("Repeat"), () => work.change("POST", `${path}/repeat`)],
-    unmade && ["skip", queued ? t("Skip") : t("Put back in the queue"), () => work.change("PATCH", path, { skipped: queued })],
-    run.state === "complete" && ["skip", run.excluded ? t("Count it again") : t("Leave it out"), () => setExcluded(work, run)],
+    unmade && [
+      "skip",
+      queued ? t("Skip") : t("Put back in the queue"),
+      () => work.change("PATCH", path, { skipped: queued }),
+    ],
+    run.state === "complete" && [
+      "skip",
+      run.excluded ? t("Count it again") : t("Leave it out"),
+      () => setExcluded(work, run),
+    ],
     fillable && ["upload", t("Import a file for this line"), importInto],
-    fillable && resolved(work.roles[run.role].schema).properties.peaks && ["edit", t("Type a run from a chart"), typeInto],
+    fillable &&
+      resolved(work.roles[run.role].schema).properties.peaks && ["edit", t("Type a run from a chart"), typeInto],
     unmade && ["remove", t("Remove"), () => work.change("DELETE", path)],
   ];
   return items.filter(Boolean).map((item) => [...item, "operator"]);

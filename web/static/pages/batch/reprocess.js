@@ -8,12 +8,21 @@ import { toast } from "../../ui/toast.js";
 
 export async function reprocess(batchId) {
   const { batch, settings } = await get(`/batches/${batchId}`);
-  const form = await settingsForm(await get(`/methods/${batch.method_id}`, { version: batch.method_version }), settings);
+  const form = await settingsForm(
+    await get(`/methods/${batch.method_id}`, { version: batch.method_version }),
+    settings,
+  );
   const reason = reasonField();
   const text = h("p.muted", t("Every result of the batch gets a new revision. The method itself is not changed."));
   async function onSubmit() {
     await send("POST", `/batches/${batchId}/reprocess`, { reason: reason.read(), settings: form.read() });
     toast(t("The batch has been reprocessed."));
   }
-  return dialog({ title: t("Reprocess the batch"), body: [text, reason.element, form.element], submit: t("Reprocess"), onSubmit, wide: true });
+  return dialog({
+    title: t("Reprocess the batch"),
+    body: [text, reason.element, form.element],
+    submit: t("Reprocess"),
+    onSubmit,
+    wide: true,
+  });
 }

@@ -17,11 +17,17 @@ export function command(label, path, { body, ...options } = {}) {
 }
 
 export function faultNotice(fault) {
-  return notice("bad", [h("strong", fault.message), h("p", fault.remedy)], command(t("Clear the fault"), "/clear-fault"));
+  return notice(
+    "bad",
+    [h("strong", fault.message), h("p", fault.remedy)],
+    command(t("Clear the fault"), "/clear-fault"),
+  );
 }
 
 export function injectNotice(name, hasStartInput) {
-  const how = hasStartInput ? t("The run starts on the chromatograph's start signal, or on this button.") : t("Press the button as you inject.");
+  const how = hasStartInput
+    ? t("The run starts on the chromatograph's start signal, or on this button.")
+    : t("Press the button as you inject.");
   const start = command(t("Start the run"), "/inject", { symbol: "syringe" });
   return notice("warn", [h("strong.loud", t("Inject {name} now", { name })), h("p", how)], start);
 }
@@ -34,7 +40,12 @@ export function attention(signal) {
     paused && !fault && pausedNotice(paused),
     warnings?.map((warning) => notice("warn", warning)),
     untuned && notice("plain", t("The oven has not been tuned yet."), link(t("Autotune"), "#/settings/tests")),
-    needsSetup && notice("plain", t("Nobody has an account yet."), button(t("Make the first administrator"), () => {}, { needs: "viewer" })),
+    needsSetup &&
+      notice(
+        "plain",
+        t("Nobody has an account yet."),
+        button(t("Make the first administrator"), () => {}, { needs: "viewer" }),
+      ),
   ]);
   onStatus(({ status }) => {
     const { control, batch, run, warnings } = status ?? {};

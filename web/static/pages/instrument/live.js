@@ -2,13 +2,14 @@
 import { createChart, legend, rangeOf } from "../../charts/chart.js";
 import { chromatogramScene } from "../../charts/chromatogram.js";
 import { get } from "../../core/api.js";
-import { h, region } from "../../core/dom.js";
+import { h, setText } from "../../core/dom.js";
 import { runTitle } from "../../core/states.js";
 import { instrument, onStatus, whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { segments } from "../../ui/widgets.js";
 
 const POINTS = 1500;
+const SOLVENT_MIN = 1;
 const MONITOR_MIN = 5;
 const ANSWER_WITHIN_MS = 4000;
 
@@ -16,20 +17,27 @@ export function liveChart(signal) {
   const chart = createChart(t("Signal and oven temperature"));
   const [caption, key] = [h("div.caption"), h("div")];
   let [wanted, held] = ["run", null];
-  const choice = segments(t("Show"), [["run", t("Run")], ["baseline", t("Baseline")]], wanted, (value) => {
-    wanted = value;
-    draw();
-  });
+  const choice = segments(
+    t("Show"),
+    [
+      ["run", t("Run")],
+      ["baseline", t("Baseline")],
+    ],
+    wanted,
+    (value) => {
+      wanted = value;
+      draw();
+    },
+  );
   const element = h("section.card.live", h("div.toolbar", caption, key, choice), chart.element);
   const showKey = legend(key);
-  const showCaption = region(caption, (words, id) => (id ? h("a", { href: `#/runs/${id}` }, words) : words));
 
   function draw() {
     const showsRun = wanted === "run" && held?.trace.slices > 0;
-    const scene = showsRun ? chromatogramScene(held) : monitorScene();
+    const scene = showsRun ? chromatogramScene({ ...held, y: signalScale(held.trace) }) : monitorScene();
     choice.hidden = !held?.trace.slices;
-    if (!showsRun) showCaption(t("Baseline"));
-    else showCaption(held.finished ? t("Last run: {name}", { name: held.name }) : held.name, held.id);
+    if (!showsRun) setText(caption, t("Baseline"));
+    else setText(caption, held.finished ? t("Last run: {name}", { name: held.name }) : held.name);
     showKey([[t("Signal"), "signal"], scene.right && [t("Oven"), "oven"]]);
     chart.show(scene);
   }
@@ -51,6 +59,16 @@ export function liveChart(signal) {
   return element;
 }
 
+/** No method has said yet where the solvent is. Once it is well past, the scale leaves it out, but stops short of the noise. */
+function signalScale({ time_min: times, signal, end_min: endMin }) {
+  if (endMin < 4 * SOLVENT_MIN) return undefined;
+  const [low, high] = rangeOf(
+    signal.filter((_, index) => times[index] > SOLVENT_MIN),
+    0,
+  );
+  return rangeOf([low, high, low + 0.01 * (rangeOf(signal, 0)[1] - low)], 0.08, 0.14);
+}
+
 /** Asks only for the new slices, and for the whole trace again once they have piled up. */
 async function follow(held, id, finished) {
   const ask = (path, query) => get(`/runs/${id}${path}`, query, { timeoutMs: ANSWER_WITHIN_MS });
@@ -59,10 +77,16 @@ async function follow(held, id, finished) {
     return { id, name: runTitle(run), corners, trace, finished: finished && run.state !== "active" };
   }
   const { time_min: times, signal, oven_c: oven } = held.trace;
-  if (finished || !times.length || times.length > 2 * POINTS) return { ...held, finished, trace: await ask("/trace", { points: POINTS }) };
+  if (finished || !times.length || times.length > 2 * POINTS)
+    return { ...held, finished, trace: await ask("/trace", { points: POINTS }) };
   const tail = await ask("/trace", { points: POINTS / 5, from_min: times.at(-1) });
   const joined = (old, more) => old && [...old, ...more.filter((_, index) => tail.time_min[index] > times.at(-1))];
-  const trace = { ...tail, time_min: joined(times, tail.time_min), signal: joined(signal, tail.signal), oven_c: joined(oven, tail.oven_c ?? []) };
+  const trace = {
+    ...tail,
+    time_min: joined(times, tail.time_min),
+    signal: joined(signal, tail.signal),
+    oven_c: joined(oven, tail.oven_c ?? []),
+  };
   return { ...held, trace };
 }
 

@@ -25,12 +25,22 @@ function strip(signal) {
   const draw = region(element, (batch, next, left) => {
     if (!batch) {
       const latest = link(t("Results"), "#/results", { symbol: "report" });
-      return [h("p.muted", t("No batch is running.")), latest, link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" })];
+      return [
+        h("p.muted", t("No batch is running.")),
+        latest,
+        link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" }),
+      ];
     }
-    const done = t("Runs done: {done} of {all}", { done: batch.runs_complete, all: batch.runs_complete + batch.runs_pending });
+    const done = t("Runs done: {done} of {all}", {
+      done: batch.runs_complete,
+      all: batch.runs_complete + batch.runs_pending,
+    });
     const upcoming = next ? t("Next: {name}", { name: next }) : t("This is the last run.");
     const about = details(done, batch.state === "running" && t("About {time} left", { time: left }), batch.name);
-    return [h("p.row-text", h("strong", own(upcoming)), about), link(t("Open the batch"), `#/batches/${batch.id}`, { symbol: "vials" })];
+    return [
+      h("p.row-text", h("strong", own(upcoming)), about),
+      link(t("Open the batch"), `#/batches/${batch.id}`, { symbol: "vials" }),
+    ];
   });
   onStatus(({ status }) => {
     if (status) draw(status.batch, status.next_run && runTitle(status.next_run), duration(status.batch_remaining_s));
@@ -48,9 +58,14 @@ function lately(signal) {
   whileLive(async (status) => {
     const now = JSON.stringify([status.latest_run_id, status.run?.id, status.batch?.state, status.batch?.analysing]);
     if (now === seen && ++polls % POLLS_A_REFRESH) return;
-    const [{ results }, { runs }] = await Promise.all(["/results", "/runs"].map((path) => get(path, { limit: LINES_SHOWN })));
+    const [{ results }, { runs }] = await Promise.all(
+      ["/results", "/runs"].map((path) => get(path, { limit: LINES_SHOWN })),
+    );
     seen = now;
-    draw(results, runs.map((run) => ({ ...run, slices: 0 })));
+    draw(
+      results,
+      runs.map((run) => ({ ...run, slices: 0 })),
+    );
   }, signal);
   return element;
 }

@@ -7,7 +7,12 @@ import { t } from "../../core/words.js";
 
 function readout(label, unit) {
   const [value, note] = [h("span"), h("small")];
-  const element = h("div.readout", h("span.label", label), h(unit === undefined ? "strong" : "strong.figure", value, unit && h("span.unit", unit)), note);
+  const element = h(
+    "div.readout",
+    h("span.label", label),
+    h(unit === undefined ? "strong" : "strong.figure", value, unit && h("span.unit", unit)),
+    note,
+  );
   function show(text, remark = "") {
     setText(value, text);
     setText(note, remark);
@@ -16,7 +21,12 @@ function readout(label, unit) {
 }
 
 export function readouts(signal) {
-  const [state, time, oven, detector] = [readout(t("State")), readout(t("Time left"), ""), readout(t("Oven"), "°C"), readout(t("Signal"), "mV")];
+  const [state, time, oven, detector] = [
+    readout(t("State")),
+    readout(t("Time left"), ""),
+    readout(t("Oven"), "°C"),
+    readout(t("Signal"), "mV"),
+  ];
   const progress = h("progress", { max: 1, value: 0, "aria-label": t("Progress of the run") });
   state.element.append(progress);
   onStatus((instrument) => {
@@ -26,12 +36,18 @@ export function readouts(signal) {
     const injected = Number.isFinite(elapsed);
     state.element.className = `readout readout-state ${tone}`;
     state.show(words, run ? runTitle(run) : "");
-    time.show(run ? countdown(remaining) : NOTHING, injected ? t("{time} since injection", { time: countdown(elapsed) }) : "");
+    time.show(
+      run ? countdown(remaining) : NOTHING,
+      injected ? t("{time} since injection", { time: countdown(elapsed) }) : "",
+    );
     oven.show(fixed(control?.oven_c, 1), ovenNote(control));
     detector.show(fixed(level, Math.abs(level) < 10 ? 3 : Math.abs(level) < 1000 ? 2 : 0));
     progress.value = injected && remaining ? elapsed / (elapsed + remaining) : 0;
   }, signal);
-  return h("div.readouts", [state, time, oven, detector].map((each) => each.element));
+  return h(
+    "div.readouts",
+    [state, time, oven, detector].map((each) => each.element),
+  );
 }
 
 function ovenNote(control) {

@@ -18,12 +18,21 @@ import { badge, button, card, details, heading, link, notice } from "../../ui/wi
 import { corners } from "./program.js";
 
 export async function show(page) {
-  const [schemas, detail, latest] = await Promise.all([forms(), startingPoint(page), page.query.version && get(`/methods/${page.id}`)]);
+  const [schemas, detail, latest] = await Promise.all([
+    forms(),
+    startingPoint(page),
+    page.query.version && get(`/methods/${page.id}`),
+  ]);
   const { method } = detail;
   const name = textField(t("Name"), { value: page.id ? method.name : "", required: true, maxLength: 200, wide: true });
   const program = objectForm(resolved(schemas.program), method.program);
   const settings = await settingsForm(detail, method.settings);
-  const read = () => ({ name: name.read(), standard: method.standard, program: program.read(), settings: settings.read() });
+  const read = () => ({
+    name: name.read(),
+    standard: method.standard,
+    program: program.read(),
+    settings: settings.read(),
+  });
   const body = h(
     "div.stack",
     card(null, name.element),
@@ -32,16 +41,29 @@ export async function show(page) {
   );
   body.addEventListener("input", () => (page.unsaved = () => true));
 
-  const save = button(t("Save"), () => (page.id ? revise(page.id, read()) : create(read())), { kind: "primary", needs: "administrator" });
+  const save = button(t("Save"), () => (page.id ? revise(page.id, read()) : create(read())), {
+    kind: "primary",
+    needs: "administrator",
+  });
   const old = latest && latest.version > detail.version;
   return [
     heading(page.id ? method.name : t("New method"), {
       back: "#/methods",
-      badges: page.id > 0 && [badge(t("Version {number}", { number: detail.version }), old ? "warn" : "plain"), detail.archived && badge(t("Archived"), "warn")],
-      detail: page.id ? details(moment(detail.created_at), detail.user) : t("Starting from: {method}", { method: method.name }),
+      badges: page.id > 0 && [
+        badge(t("Version {number}", { number: detail.version }), old ? "warn" : "plain"),
+        detail.archived && badge(t("Archived"), "warn"),
+      ],
+      detail: page.id
+        ? details(moment(detail.created_at), detail.user)
+        : t("Starting from: {method}", { method: method.name }),
       actions: [save, page.id > 0 && menuButton(method.name, () => otherActions(detail))],
     }),
-    old && notice("warn", t("This is an earlier version. Saving it makes it the latest again."), link(t("Open the latest"), `#/methods/${page.id}`)),
+    old &&
+      notice(
+        "warn",
+        t("This is an earlier version. Saving it makes it the latest again."),
+        link(t("Open the latest"), `#/methods/${page.id}`),
+      ),
     body,
   ];
 }
@@ -96,9 +118,13 @@ async function create(method) {
 async function revise(id, method) {
   await send("POST", "/methods/preview", method);
   const reason = reasonField({ required: false });
-  const text = h("p", t("New batches will use the new version. Existing batches and results keep the one that they have."));
+  const text = h(
+    "p",
+    t("New batches will use the new version. Existing batches and results keep the one that they have."),
+  );
   const onSubmit = () => send("PATCH", `/methods/${id}`, { method, reason: reason.read() });
-  if (!(await dialog({ title: t("Save a new version"), body: [text, reason.element], submit: t("Save"), onSubmit }))) return;
+  if (!(await dialog({ title: t("Save a new version"), body: [text, reason.element], submit: t("Save"), onSubmit })))
+    return;
   go(`#/methods/${id}`);
   toast(t("Saved."));
 }

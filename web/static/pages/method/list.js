@@ -11,12 +11,18 @@ export async function show() {
   const list = (found) => rows(found.map((each) => methodRow(each, standards, `#/methods/${each.id}`)));
   const archived = methods.filter((each) => each.archived);
   async function create() {
-    const choices = standards.map(({ key, title, designation }) => ({ title, detail: details(designation), value: key }));
+    const choices = standards.map(({ key, title, designation }) => ({
+      title,
+      detail: details(designation),
+      value: key,
+    }));
     const standard = await choose(t("Build the method on"), choices);
     if (standard) location.hash = `#/methods/new?standard=${standard}`;
   }
   return [
-    heading(t("Methods"), { actions: button(t("New method"), create, { kind: "primary", symbol: "plus", needs: "administrator" }) }),
+    heading(t("Methods"), {
+      actions: button(t("New method"), create, { kind: "primary", symbol: "plus", needs: "administrator" }),
+    }),
     list(methods.filter((each) => !each.archived)),
     archived.length > 0 && folded(t("Archived"), () => list(archived)),
   ];
@@ -24,6 +30,10 @@ export async function show() {
 
 export function methodRow({ method, version }, standards, open) {
   const { designation } = standards.find(({ key }) => key === method.standard) ?? {};
-  const detail = details(designation, duration(corners(method.program).at(-1)[0]), t("Version {number}", { number: version }));
+  const detail = details(
+    designation,
+    duration(corners(method.program).at(-1)[0]),
+    t("Version {number}", { number: version }),
+  );
   return row({ open, title: method.name, detail, end: icon("forward") });
 }

@@ -1,17 +1,23 @@
 import { get } from "../../core/api.js";
 import { t } from "../../core/words.js";
 import { heading, link, notice } from "../../ui/widgets.js";
-import { checkList, plotsAndTables } from "../result/figures.js";
+import { checkList, plotGrid, tableCards } from "../result/figures.js";
 import { calibrationBadges } from "./calibrations.js";
 
 export async function show({ id }) {
   const { summary, calibration } = await get(`/calibrations/${id}`);
   const actions = link(t("Open the batch"), `#/batches/${summary.batch_id}`, { symbol: "vials" });
   return [
-    heading(summary.label, { back: "#/calibrations", badges: calibrationBadges(summary), detail: summary.method_name, actions }),
+    heading(summary.label, {
+      back: "#/calibrations",
+      badges: calibrationBadges(summary),
+      detail: summary.method_name,
+      actions,
+    }),
     calibration.checks.filter((check) => !check.passed).map((check) => notice("bad", check.message)),
     summary.lapse && notice("plain", summary.lapse),
-    plotsAndTables(calibration),
+    plotGrid(calibration.plots),
+    tableCards(calibration.tables),
     checkList(calibration.checks),
   ];
 }

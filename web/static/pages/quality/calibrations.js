@@ -5,7 +5,9 @@ import { badge, details, empty, row, simulatedBadge } from "../../ui/widgets.js"
 import { qualityHeading } from "./heading.js";
 
 export async function show() {
-  const list = pagedList("/calibrations", "calibrations", calibrationRow, () => empty("ramp", t("A calibration is stored when a batch has run its standards.")));
+  const list = pagedList("/calibrations", "calibrations", calibrationRow, () =>
+    empty("ramp", t("A calibration is stored when a batch has run its standards.")),
+  );
   await list.load();
   return [qualityHeading("#/calibrations"), list.element];
 }

@@ -9,7 +9,9 @@ import { badge, card, figure, heading, notice, row, rows, simulatedBadge } from 
 export async function show({ query }) {
   const { chart, points, plot } = await get("/control-chart", query);
   const broken = (index) => chart.violations.filter((each) => each.index === index).map((each) => each.message);
-  const verdict = chart.in_control ? badge(t("In control"), "good", "check") : badge(t("Out of control"), "bad", "warning");
+  const verdict = chart.in_control
+    ? badge(t("In control"), "good", "check")
+    : badge(t("Out of control"), "bad", "warning");
   const pointRow = (point, index) =>
     row({
       open: `#/results/${point.result_id}`,
@@ -19,7 +21,11 @@ export async function show({ query }) {
       end: h("strong.amount", figure(significant(point.value))),
     });
   return [
-    heading(query.name, { back: "#/quality", badges: [chart.basis !== "none" && verdict, query.simulated === "true" && simulatedBadge()] }),
+    heading(query.name, {
+      back: "#/quality",
+      retrace: true,
+      badges: [chart.basis !== "none" && verdict, query.simulated === "true" && simulatedBadge()],
+    }),
     broken(points.length - 1).map((message) => notice("bad", message)),
     plotCard(plot, (series) => inkOf(series, chart, plot)),
     notice("plain", chart.message),
@@ -32,5 +38,5 @@ function inkOf({ label, style, y: [level] }, chart, plot) {
   if (label === plot.series[0].label) return "signal";
   if (style === "points" || chart.control_limits?.includes(level)) return "bad";
   if (chart.warning_limits?.includes(level)) return "oven";
-  return level === chart.accepted ? "third" : "muted";
+  return label === plot.series.find((series) => series.style === "dashed").label ? "third" : "muted";
 }

@@ -5,7 +5,8 @@ import { badge, details, empty, row, simulatedBadge } from "../../ui/widgets.js"
 import { qualityHeading } from "./heading.js";
 
 export async function show() {
-  const nothing = () => empty("quality", t("A chart starts with the first check or reference sample that has an accepted value."));
+  const nothing = () =>
+    empty("quality", t("A chart starts with the first check or reference sample that has an accepted value."));
   const list = pagedList("/control-charts", "charts", chartRow, nothing);
   await list.load();
   return [qualityHeading("#/quality"), list.element];

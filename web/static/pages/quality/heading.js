@@ -8,7 +8,13 @@ import { toast } from "../../ui/toast.js";
 import { button, heading, tabs } from "../../ui/widgets.js";
 
 export function qualityHeading(current) {
-  const pages = tabs([["#/quality", t("Control charts")], ["#/calibrations", t("Calibrations")]], current);
+  const pages = tabs(
+    [
+      ["#/quality", t("Control charts")],
+      ["#/calibrations", t("Calibrations")],
+    ],
+    current,
+  );
   return heading(t("Quality"), { actions: [pages, button(t("New column"), changeColumn, { needs: "operator" })] });
 }
 

@@ -11,16 +11,22 @@ import { resultBadges } from "./row.js";
 
 const RECENT_RESULTS = 50;
 const BASES = [
-  ["repeatability", t("Repeatability r: one operator and instrument")],
-  ["reproducibility", t("Reproducibility R: two laboratories")],
+  ["repeatability", t("r, within a laboratory")],
+  ["reproducibility", t("R, between laboratories")],
 ];
 
 export async function compare({ result, revision }) {
   const quantities = revision.sample.quantities.filter((quantity) => quantity.repeatability !== null);
   const { results } = await get("/results", { method_id: result.method_id, limit: RECENT_RESULTS });
   const others = results.filter((each) => each.id !== result.id && each.simulated === result.simulated);
-  const what = choiceField(t("Result"), quantities.map((each) => [each.key, `${each.label}: ${each.reported} ${each.unit}`]));
-  const stored = choiceField(t("Compare with"), [[0, t("A typed value")], ...others.map((each) => [each.id, `${each.name} · ${moment(each.injected_at)}`])]);
+  const what = choiceField(
+    t("Result"),
+    quantities.map((each) => [each.key, `${each.label}: ${each.reported} ${each.unit}`]),
+  );
+  const stored = choiceField(t("Compare with"), [
+    [0, t("A typed value")],
+    ...others.map((each) => [each.id, `${each.name} · ${moment(each.injected_at)}`]),
+  ]);
   const typed = numberField(t("The other value"), { required: true, limits: { minimum: 0 } });
   const basis = choiceField(t("Limit"), BASES);
   const verdict = h("div.stack", { "aria-live": "polite" });
@@ -32,20 +38,37 @@ export async function compare({ result, revision }) {
     if (other && !theirs) throw new Problem(t("That result does not have this figure."));
     // The standards' limits are for results as they are reported.
     const [first, second] = [asReported(mine), theirs ? asReported(theirs) : typed.read()];
-    const { agree, message } = await get("/comparison", { standard: revision.standard, key: mine.key, first, second, basis: basis.read() });
+    const { agree, message } = await get("/comparison", {
+      standard: revision.standard,
+      key: mine.key,
+      first,
+      second,
+      basis: basis.read(),
+    });
     const standing = other && h("span.badges", h("bdi", other.result.name), resultBadges(other.result));
-    fill(verdict, notice(agree ? "good" : "bad", [h("strong", figure(`${first} · ${second}`)), h("p", message), standing]));
+    fill(
+      verdict,
+      notice(agree ? "good" : "bad", [h("strong", figure(`${first} · ${second}`)), h("p", message), standing]),
+    );
     verdict.scrollIntoView({ block: "nearest" });
   }
 
   const judging = button(t("Compare"), judge, { kind: "primary" });
-  const fields = h("div.fields", [what, stored, basis, typed].map((each) => each.element));
+  const fields = h(
+    "div.fields",
+    [what, stored, basis, typed].map((each) => each.element),
+  );
   fields.addEventListener("input", () => {
     fill(verdict);
     typed.element.hidden = Boolean(stored.read());
     if (stored.read()) perform(judging, judge);
   });
-  return dialog({ title: t("Compare with another result"), body: [fields, h("div.actions", judging), verdict], wide: true });
+  return dialog({
+    title: t("Compare with another result"),
+    body: [fields, h("div.actions", judging), verdict],
+    wide: true,
+  });
 }
 
-const asReported = ({ reported, value }) => (reported.trim() && Number.isFinite(Number(reported)) ? Number(reported) : value);
+const asReported = ({ reported, value }) =>
+  reported.trim() && Number.isFinite(Number(reported)) ? Number(reported) : value;

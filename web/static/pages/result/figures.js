@@ -4,24 +4,32 @@ import { h } from "../../core/dom.js";
 import { significant } from "../../core/format.js";
 import { t } from "../../core/words.js";
 import { icon } from "../../ui/icons.js";
-import { badge, card, details, figure, folded, table } from "../../ui/widgets.js";
+import { badge, details, figure, folded, table } from "../../ui/widgets.js";
 import { amount } from "./row.js";
 
-const HEADLINES = 4;
+const FEW_QUANTITIES = 8;
+const SHORT_TABLE_ROWS = 12;
+
+const limitText = (limit) => figure(limit.replace("<=", "≤").replace(">=", "≥"));
 
 function specification({ specification: limit, in_specification: within }) {
-  if (within === null) return limit && figure(limit);
+  if (within === null) return limit && limitText(limit);
   const words = within ? t("In specification") : t("Out of specification");
-  return badge([words, " ", figure(limit)], within ? "good" : "bad", within ? "check" : "warning");
+  return h(
+    "span.badges",
+    badge(words, within ? "good" : "bad", within ? "check" : "warning"),
+    h("small", limitText(limit)),
+  );
 }
 
 const precision = (value) => (value === null ? "" : significant(value, 2));
 
+/** One figure in large type, or a short list of them. */
 export function headline({ revision, designation }) {
   const { quantities } = revision.sample;
-  const marked = quantities.filter((quantity) => quantity.headline);
-  const shown = (marked.length ? marked : quantities).slice(0, HEADLINES);
-  const one = (quantity) =>
+  const marked = quantities.filter((quantity) => quantity.headline || quantity.in_specification !== null);
+  const shown = marked.length && quantities.length > FEW_QUANTITIES ? marked : quantities;
+  const large = (quantity) =>
     h(
       "div.headline",
       h("span.label", quantity.label),
@@ -34,8 +42,16 @@ export function headline({ revision, designation }) {
       quantity.remark && h("small", quantity.remark),
       specification(quantity),
     );
-  const figures = shown.length ? shown.map(one) : h("div.headline", h("strong", t("No result")));
-  return h("section.card", h(`div.headlines.count-${shown.length}`, figures), h("small.muted", details(designation, revision.method_name)));
+  const line = (quantity) =>
+    h(
+      "li",
+      h("bdi", quantity.label),
+      h("strong.amount", amount(quantity)),
+      quantity.remark && h("small.muted", quantity.remark),
+      specification(quantity),
+    );
+  const figures = shown.length > 1 ? h("ul.headlines", shown.map(line)) : shown.map(large);
+  return h("section.card", shown.length ? figures : h("strong.amount", t("No result")), h("small.muted", designation));
 }
 
 export function quantityTable(quantities) {
@@ -49,14 +65,26 @@ export function quantityTable(quantities) {
     [t("Remark"), (quantity) => quantity.remark],
   ].filter(([, cell]) => quantities.some(cell));
   const lines = quantities.map((quantity) => columns.map(([, cell]) => cell(quantity)));
-  return quantities.length > 1 && card(t("All figures"), table(t("All figures"), columns.map(([title]) => title), lines));
+  const draw = () =>
+    table(
+      t("All figures"),
+      columns.map(([title]) => title),
+      lines,
+    );
+  return quantities.length > 1 && folded(t("All figures"), draw, { open: true });
 }
 
-export function plotsAndTables({ plots, tables }) {
-  return [
-    plots.length > 0 && h("div.plots", plots.map((plot) => plotCard(plot))),
-    tables.map(({ title, columns, rows }) => folded(title, () => table(title, columns, rows), { open: rows.length <= 12 })),
-  ];
+export const plotGrid = (plots) =>
+  plots.length > 0 &&
+  h(
+    "div.plots",
+    plots.map((plot) => plotCard(plot)),
+  );
+
+export function tableCards(tables) {
+  return tables.map(({ title, columns, rows }) =>
+    folded(title, () => table(title, columns, rows), { open: rows.length <= SHORT_TABLE_ROWS }),
+  );
 }
 
 export function checkList(checks) {
@@ -65,8 +93,12 @@ export function checkList(checks) {
       `li.check.${passed ? "good" : "bad"}`,
       icon(passed ? "check" : "warning"),
       h("span", h("span.unseen", passed ? t("Passed.") : t("Failed.")), " ", message),
-      h("small.muted", details(limit && figure(limit), clause && figure(`§ ${clause}`))),
+      h("small.muted", details(limit && limitText(limit), clause && figure(`§ ${clause}`))),
     );
   const failedFirst = [...checks].sort((a, b) => a.passed - b.passed);
-  return checks.length > 0 && card(t("Checks"), h("ul.checks", failedFirst.map(line)));
+  const passed = checks.filter((check) => check.passed).length;
+  const title = t("Checks passed: {passed} of {all}", { passed, all: checks.length });
+  return (
+    checks.length > 0 && folded(title, () => h("ul.checks", failedFirst.map(line)), { open: passed < checks.length })
+  );
 }

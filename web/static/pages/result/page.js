@@ -10,8 +10,8 @@ import { dialog } from "../../ui/dialog.js";
 import { menuButton } from "../../ui/menu.js";
 import { toast } from "../../ui/toast.js";
 import { button, folded, heading, link, notice } from "../../ui/widgets.js";
-import { checkList, headline, plotsAndTables, quantityTable } from "./figures.js";
-import { provenance, runCards } from "./record.js";
+import { checkList, headline, plotGrid, quantityTable, tableCards } from "./figures.js";
+import { provenance, runCard } from "./record.js";
 import { resultBadges } from "./row.js";
 
 const POLLS_A_REFRESH = 5;
@@ -24,42 +24,57 @@ export async function show({ id, query, signal }) {
   const approval = detail.revisions.find((each) => each.number === number);
   const superseded = number < result.revision;
   const passed = checks.every((check) => check.passed);
-  const standing = { ...result, passed, superseded, notes: notes.length, approved: Boolean(approval.approved_by) && !result.withdrawn };
+  const standing = {
+    ...result,
+    passed,
+    superseded,
+    notes: notes.length,
+    approved: Boolean(approval.approved_by) && !result.withdrawn,
+  };
   watchForChanges(result, signal);
 
-  const approve = button(t("Approve"), () => approveDialog(detail, standing), { kind: "primary", symbol: "check", needs: "operator" });
+  const approve = button(t("Approve"), () => approveDialog(detail, standing), {
+    kind: "primary",
+    symbol: "check",
+    needs: "operator",
+  });
   const pdf = button("PDF", () => download(`/results/${id}/report.pdf`, { revision: number }), { symbol: "download" });
   const open = !(superseded || result.withdrawn || result.approved);
   const actions = [open && approve, pdf, menuButton(result.name, () => otherActions(detail))];
   return [
-    heading(result.name, { back: "#/results", badges: resultBadges(standing), actions }),
-    result.withdrawn && notice("bad", t("This result is withdrawn. Its runs were renamed or left out, or its batch can no longer be computed.")),
-    superseded && notice("bad", t("A later revision has replaced this one."), link(t("Open the latest"), `#/results/${id}`)),
-    h("div.verdict", headline(detail), findings(standing, checks, notes, approval)),
-    runCards(revision.runs),
+    heading(result.name, { back: "#/results", retrace: true, badges: resultBadges(standing), actions }),
+    result.withdrawn &&
+      notice(
+        "bad",
+        t("This result is withdrawn. Its runs were renamed or left out, or its batch can no longer be computed."),
+      ),
+    superseded &&
+      notice("bad", t("A later revision has replaced this one."), link(t("Open the latest"), `#/results/${id}`)),
+    checks.filter((check) => !check.passed).map((check) => notice("bad", check.message)),
+    h("div.verdict", headline(detail), runCard(revision.runs)),
+    standing.approved &&
+      notice(
+        "good",
+        t("Approved by {user} on {time}.", { user: approval.approved_by, time: moment(approval.approved_at) }),
+      ),
+    standing.provisional && notice("warn", t("Its batch is not finished, so a later run may still change it.")),
+    notes.map((note) => notice("plain", note)),
+    plotGrid(sample.plots),
     quantityTable(sample.quantities),
-    plotsAndTables(sample),
+    tableCards(sample.tables),
     checkList(checks),
     revision.calibration_id && folded(revision.calibration, () => calibration(revision.calibration_id)),
     provenance(detail),
   ];
 }
 
-function findings(standing, checks, notes, approval) {
-  const approved = t("Approved by {user} on {time}.", { user: approval.approved_by, time: moment(approval.approved_at) });
-  return h(
-    "div.stack",
-    checks.filter((check) => !check.passed).map((check) => notice("bad", check.message)),
-    standing.approved && notice("good", approved),
-    standing.passed && !standing.approved && notice("good", t("Every check passed.")),
-    standing.provisional && notice("warn", t("Its batch is not finished, so a later run may still change it.")),
-    notes.map((note) => notice("plain", note)),
-  );
-}
-
 async function calibration(id) {
   const found = (await get(`/calibrations/${id}`)).calibration;
-  return [plotsAndTables(found), h("div.actions", link(t("Open the calibration"), `#/calibrations/${id}`))];
+  return [
+    plotGrid(found.plots),
+    tableCards(found.tables),
+    h("div.actions", link(t("Open the calibration"), `#/calibrations/${id}`)),
+  ];
 }
 
 /** A later run of the batch, or a colleague, may revise the result while it is on this screen. */
@@ -84,7 +99,10 @@ function approveDialog(detail, standing) {
   const body = [
     h("p", t("Your name goes on revision {number} of {name}.", { number, name: result.name })),
     h("div.badges", resultBadges(standing)),
-    failed.length > 0 && [notice("bad", t("A check failed on this result. Give the reason for approving it.")), reason.element],
+    failed.length > 0 && [
+      notice("bad", t("A check failed on this result. Give the reason for approving it.")),
+      reason.element,
+    ],
   ];
   return dialog({ title: t("Approve"), body, submit: t("Approve"), onSubmit });
 }
@@ -95,12 +113,17 @@ function otherActions(detail) {
   const open = (hash) => () => (location.hash = hash);
   const charted = quantities.find((quantity) => quantity.expected !== null);
   const { method_id, simulated, name } = result;
-  const chart = charted && new URLSearchParams({ method_id, simulated, name, key: charted.key, expected: charted.expected });
+  const chart =
+    charted && new URLSearchParams({ method_id, simulated, name, key: charted.key, expected: charted.expected });
   const reprocess = async () => (await (await import("../batch/reprocess.js")).reprocess(result.batch_id)) && reload();
   const comparable = quantities.some((quantity) => quantity.repeatability !== null);
   return [
     ["vials", t("Open the batch"), open(`#/batches/${result.batch_id}`)],
-    comparable && ["layers", t("Compare with another result"), async () => (await import("./compare.js")).compare(detail)],
+    comparable && [
+      "layers",
+      t("Compare with another result"),
+      async () => (await import("./compare.js")).compare(detail),
+    ],
     chart && !result.withdrawn && ["quality", t("Control chart"), open(`#/quality/chart?${chart}`)],
     ["repeat", t("Reprocess the batch"), reprocess, "operator"],
     ["list", t("Audit trail"), open(`#/settings/audit?subject=result+${result.id}`)],

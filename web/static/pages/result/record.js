@@ -2,10 +2,10 @@
 import { createChart, legend } from "../../charts/chart.js";
 import { chromatogramScene, spanEntries } from "../../charts/chromatogram.js";
 import { get } from "../../core/api.js";
-import { fill, h } from "../../core/dom.js";
+import { h } from "../../core/dom.js";
 import { fixed, moment } from "../../core/format.js";
 import { t } from "../../core/words.js";
-import { badge, card, details, facts, link, notice, row, rows } from "../../ui/widgets.js";
+import { badge, card, details, facts, link, perform, row, rows, segments } from "../../ui/widgets.js";
 import { injectedAt } from "../run/row.js";
 
 const POINTS = 1600;
@@ -14,27 +14,41 @@ const EDITS = {
   add: (edit) => t("A peak was added from {start} to {end} min.", { start: at(edit.start_min), end: at(edit.end_min) }),
   delete: (edit) => t("The peak at {time} min was deleted.", { time: at(edit.rt_min) }),
   split: (edit) => t("A peak was split at {time} min.", { time: at(edit.at_min) }),
-  limit: (edit) => t("A limit of the peak at {time} min was moved to {limit} min.", { time: at(edit.rt_min), limit: at(edit.to_min) }),
+  limit: (edit) =>
+    t("A limit of the peak at {time} min was moved to {limit} min.", { time: at(edit.rt_min), limit: at(edit.to_min) }),
   baseline: (edit) => t("The baseline of the peak at {time} min was moved.", { time: at(edit.rt_min) }),
 };
 const at = (minutes) => fixed(minutes, 3);
 
-export function runCards(runs) {
+/** The chromatogram of one replicate at a time. */
+export function runCard(runs) {
   const drawn = runs.filter((run) => run.sha256);
-  return drawn.length > 0 && h("div.plots", drawn.map(runCard));
-}
-
-function runCard(run) {
-  const [chart, key] = [createChart(t("Chromatogram")), h("div")];
-  const open = link(t("Run {number}", { number: run.id }), `#/runs/${run.id}`, { symbol: "search" });
-  get(`/runs/${run.id}/trace`, { points: POINTS, corrected: Boolean(run.view?.blank) }).then(
-    (trace) => {
-      chart.show(chromatogramScene({ trace, view: run.view }));
-      legend(key)([[trace.corrected ? t("Less the blank") : t("Signal"), "signal"], ...spanEntries(run.view)]);
-    },
-    (problem) => fill(key, notice("bad", problem.message)),
-  );
-  return h("section.card.plot", h("div.toolbar", h("h2", t("Chromatogram")), open), chart.element, key);
+  if (!drawn.length) return null;
+  const [chart, key, open] = [
+    createChart(t("Chromatogram")),
+    h("div"),
+    link(t("Open the run"), "#/runs", { symbol: "search" }),
+  ];
+  const showKey = legend(key);
+  async function show(run) {
+    const href = `#/runs/${run.id}`;
+    open.setAttribute("href", href);
+    const trace = await get(`/runs/${run.id}/trace`, { points: POINTS, corrected: Boolean(run.view?.blank) });
+    if (open.hash !== href) return;
+    chart.show(chromatogramScene({ trace, view: run.view }));
+    showKey([trace.corrected && [t("Less the blank"), "signal"], ...spanEntries(run.view)]);
+  }
+  const choose = (run) => perform(h("span"), () => show(run));
+  const numbers =
+    drawn.length > 1 &&
+    segments(
+      t("Runs"),
+      drawn.map((run, index) => [run, String(index + 1)]),
+      drawn[0],
+      choose,
+    );
+  choose(drawn[0]);
+  return h("section.card.live", h("div.toolbar", h("h2", t("Chromatogram")), numbers, open), chart.element, key);
 }
 
 function manualEdits({ id, fields }) {
@@ -45,7 +59,14 @@ function manualEdits({ id, fields }) {
   ].map((sentence) => details(t("Run {number}", { number: id }), sentence));
 }
 
-const sentences = (title, texts) => texts.length > 0 && [h("h3", title), h("ul.sentences", texts.map((text) => h("li", text)))];
+const sentences = (title, texts) =>
+  texts.length > 0 && [
+    h("h3", title),
+    h(
+      "ul.sentences",
+      texts.map((text) => h("li", text)),
+    ),
+  ];
 
 export function provenance({ result, revision, revisions, number, designation }) {
   const inputs = [...revision.runs, ...revision.other_inputs];
@@ -57,7 +78,13 @@ export function provenance({ result, revision, revisions, number, designation })
       [t("Standard"), designation],
       [t("Method"), inline(method, `#/methods/${revision.method_id}?version=${revision.method_version}`)],
       [t("Batch"), inline(result.batch, `#/batches/${result.batch_id}`)],
-      [t("Runs"), h("span", revision.runs.map((run) => inline(t("Run {number}", { number: run.id }), `#/runs/${run.id}`)))],
+      [
+        t("Runs"),
+        h(
+          "span",
+          revision.runs.map((run) => inline(t("Run {number}", { number: run.id }), `#/runs/${run.id}`)),
+        ),
+      ],
       [t("Injected"), revision.runs.map(injectedAt).join(", ")],
       [t("Operator"), [...new Set(revision.runs.map((run) => run.operator))].join(", ")],
       [t("Calibration"), revision.calibration],
@@ -69,10 +96,16 @@ export function provenance({ result, revision, revisions, number, designation })
   );
   const revisionRow = (each) =>
     row({
-      open: each.number !== number && `#/results/${result.id}${each.number < result.revision ? `?revision=${each.number}` : ""}`,
+      open:
+        each.number !== number &&
+        `#/results/${result.id}${each.number < result.revision ? `?revision=${each.number}` : ""}`,
       title: t("Revision {number}", { number: each.number }),
       detail: details(moment(each.created_at), each.user || t("The appliance"), each.reason),
-      end: h("span.badges", each.approved_by && badge(t("Approved"), "busy", "lock"), each.number === number && badge(t("Shown here"))),
+      end: h(
+        "span.badges",
+        each.approved_by && badge(t("Approved"), "busy", "lock"),
+        each.number === number && badge(t("Shown here")),
+      ),
     });
   return [record, card(t("Revisions"), rows([...revisions].reverse().map(revisionRow)))];
 }

@@ -2,7 +2,7 @@
 import { h } from "../../core/dom.js";
 import { moment } from "../../core/format.js";
 import { t } from "../../core/words.js";
-import { badge, details, figure, row, simulatedBadge } from "../../ui/widgets.js";
+import { badge, details, figure, own, row, simulatedBadge } from "../../ui/widgets.js";
 
 /** `result` is a ResultRecord, or the same facts about an earlier revision. */
 export function resultBadges({ passed, notes, withdrawn, superseded, provisional, approved, simulated }) {
@@ -19,13 +19,23 @@ export function resultBadges({ passed, notes, withdrawn, superseded, provisional
 
 export const amount = (quantity) => figure(quantity.reported, quantity.unit && h("span.unit", quantity.unit));
 
+function figures(headline) {
+  const remark = (quantity) => quantity.remark && h("small", quantity.remark);
+  if (headline.length > 1)
+    return headline.map((each) =>
+      h("span", h("small", own(each.label)), " ", h("strong", amount(each)), " ", remark(each)),
+    );
+  return headline.length
+    ? headline.map((only) => [h("strong.amount", amount(only)), h("small", only.label), remark(only)])
+    : t("No result");
+}
+
 export function resultRow(result) {
-  const [first] = result.headline;
   return row({
     open: `#/results/${result.id}`,
     kind: result.withdrawn ? "void" : "",
     title: result.name,
     detail: [h("span.badges", resultBadges(result)), details(moment(result.injected_at), result.batch)],
-    end: first ? [h("strong.amount", amount(first)), h("small", first.label), first.remark && h("small", first.remark)] : t("No result"),
+    end: figures(result.headline),
   });
 }

@@ -12,7 +12,6 @@ import { badge, button, details, heading, iconButton, segments, simulatedBadge }
 import { amount } from "../result/row.js";
 import { grabHandle, paintHandles } from "./handles.js";
 
-const QUANTITIES_SHOWN = 3;
 const HINTS = {
   adjust: t("Tap a peak. Drag its upper handles to move its limits, and its lower ones to move its baseline."),
   add: t("Drag from the start of the new peak to its end."),
@@ -23,7 +22,6 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
   const { run } = detail;
   // Each step is {fields, view, quantities, problem}; the first is the run as it is stored.
   const steps = [{ fields: run.fields, view: detail.view, quantities: null }];
-  const outcome = h("span.outcome");
   let [mode, dragged, previews] = ["adjust", null, Promise.resolve()];
 
   const withEdit = (edit) => ({ ...steps.at(-1).fields, edits: [...(steps.at(-1).fields.edits ?? []), edit] });
@@ -34,8 +32,8 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     viewer.view = step.view;
     const holding = (step.view?.peaks ?? []).filter((peak) => peak.start_min <= time && time <= peak.end_min);
     viewer.select(holding.sort((a, b) => Math.abs(a.rt_min - time) - Math.abs(b.rt_min - time))[0]);
-    fill(outcome, step.quantities && changes(steps[0].quantities, step.quantities));
-    fill(line, refusal || step.problem ? h("strong.problem", refusal || step.problem) : HINTS[mode]);
+    const outcome = step !== steps[0] && changes(steps[0].quantities, step.quantities);
+    fill(line, refusal || step.problem ? h("strong.problem", refusal || step.problem) : outcome || HINTS[mode]);
     undo.disabled = save.disabled = steps.length === 1;
   }
 
@@ -76,7 +74,8 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     paint: (pen, y) => mode === "adjust" && viewer.selected && paintHandles(pen, y, viewer.selected, dragged),
     tap: (place) => mode === "split" && commit({ action: "split", at_min: place.x }),
     grab(start) {
-      if (mode === "add") return viewer.sweeping(start, ([from, to]) => commit({ action: "add", start_min: from, end_min: to }));
+      if (mode === "add")
+        return viewer.sweeping(start, ([from, to]) => commit({ action: "add", start_min: from, end_min: to }));
       const editAt = mode === "adjust" && viewer.selected && grabHandle(viewer.chart, viewer.selected, start);
       return editAt ? handleDrag(editAt) : null;
     },
@@ -89,26 +88,35 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     const peak = viewer.selected;
     const choices = detail.compounds.map(({ key, label }) => ({ title: label, value: { key } }));
     const title = t("Name the peak at {minutes} min", { minutes: fixed(peak.rt_min, 2) });
-    const chosen = await choose(title, [{ title: t("Let the method decide"), value: {} }, ...choices], { compact: true });
+    const chosen = await choose(title, [{ title: t("Let the method decide"), value: {} }, ...choices], {
+      layout: "compact",
+    });
     if (!chosen) return;
     const { fields } = steps.at(-1);
-    const others = Object.entries(fields.peak_names ?? {}).filter(([, time]) => time < peak.start_min || time > peak.end_min);
+    const others = Object.entries(fields.peak_names ?? {}).filter(
+      ([, time]) => time < peak.start_min || time > peak.end_min,
+    );
     const peak_names = Object.fromEntries(chosen.key ? [...others, [chosen.key, peak.rt_min]] : others);
     await enqueue(() => ({ ...fields, peak_names }), true);
   }
 
   async function saveEdits() {
     await previews;
-    const reason = reasonField({ first: true });
+    const reason = reasonField({ usual: [t("Wrong baseline"), t("Missed peak"), t("Not a peak"), t("Wrong name")] });
     const onSubmit = () => send("PATCH", `/runs/${run.id}`, { fields: steps.at(-1).fields, reason: reason.read() });
     const text = h("p", t("The results get a new revision, which says that peaks were edited by hand."));
-    if (!(await dialog({ title: t("Save the edits"), body: [text, reason.element], submit: t("Save"), onSubmit }))) return;
+    if (!(await dialog({ title: t("Save the edits"), body: [text, reason.element], submit: t("Save"), onSubmit })))
+      return;
     toast(t("The edits have been saved."));
     go(location.hash);
   }
 
   async function cancel() {
-    if (page.unsaved() && !(await confirm(t("Leave without saving?"), t("What you entered on this page will be lost."), t("Leave")))) return;
+    if (
+      page.unsaved() &&
+      !(await confirm(t("Leave without saving?"), t("What you entered on this page will be lost."), t("Leave")))
+    )
+      return;
     page.unsaved = null;
     viewer.chart.element.classList.remove("editing");
     onCancel();
@@ -116,17 +124,31 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
 
   function setMode(chosen) {
     mode = chosen;
-    showStep(steps.at(-1));
+    viewer.draw();
+    fill(line, HINTS[mode]);
   }
 
   const automatic = () => enqueue(() => ({ ...run.fields, edits: [], peak_names: {} }), true);
-  const undo = iconButton("undo", t("Undo"), () => previews.then(() => steps.length > 1 && steps.pop() && showStep(steps.at(-1))));
-  const remove = iconButton("remove", t("Delete the peak"), () => commit({ action: "delete", rt_min: viewer.selected.rt_min }));
-  const name = button(t("Name"), rename, { hidden: !detail.compounds?.length });
+  const undo = iconButton("undo", t("Undo"), () =>
+    previews.then(() => steps.length > 1 && steps.pop() && showStep(steps.at(-1))),
+  );
+  const remove = iconButton("remove", t("Delete the peak"), () =>
+    commit({ action: "delete", rt_min: viewer.selected.rt_min }),
+  );
+  const name = button(t("Rename"), rename, { hidden: !detail.compounds?.length });
   const save = button(t("Save"), saveEdits, { kind: "primary" });
   const more = menuButton(t("Edit peaks"), () => [["repeat", t("Drop every manual edit"), automatic]]);
-  const modes = segments(t("Tool"), [["adjust", t("Adjust")], ["add", t("Add")], ["split", t("Split")]], mode, setMode);
-  const badges = [badge(t("Preview"), "warn"), run.simulated && simulatedBadge(), outcome];
+  const modes = segments(
+    t("Tool"),
+    [
+      ["adjust", t("Adjust")],
+      ["add", t("Add")],
+      ["split", t("Split")],
+    ],
+    mode,
+    setMode,
+  );
+  const badges = [badge(t("Preview"), "warn"), run.simulated && simulatedBadge()];
   fill(head, heading(t("Edit peaks"), { badges, actions: [undo, more, button(t("Cancel"), cancel), save] }));
   fill(tools, modes, name, remove, h("span.spacer"), viewer.buttons);
   page.unsaved = () => steps.length > 1;
@@ -140,6 +162,12 @@ function changes(before, after) {
   const old = new Map(before.map((quantity) => [quantity.key, quantity.reported]));
   const moved = after.filter((quantity) => old.get(quantity.key) !== quantity.reported);
   if (!moved.length) return after.length ? t("The results do not change.") : "";
-  const change = (quantity) => h("span", quantity.label, " ", h("span.figure", old.get(quantity.key) ?? "—", " → ", h("strong", amount(quantity))));
-  return details(moved.slice(0, QUANTITIES_SHOWN).map(change));
+  const change = (quantity) =>
+    h(
+      "span",
+      quantity.label,
+      " ",
+      h("span.figure", old.get(quantity.key) ?? "—", " → ", h("strong", amount(quantity))),
+    );
+  return details(moved.map(change));
 }

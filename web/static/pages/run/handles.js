@@ -11,7 +11,10 @@ export function paintHandles(pen, [low, high], peak, edit) {
   const grip = low + LIMIT_HEIGHT * (high - low);
   for (const time of times) pen.line([time, time], [low, high], "third", { dashed: true, width: 1.5 });
   pen.line(times, levels, "fourth", { width: 2.5 });
-  for (const [heights, ink] of [[[grip, grip], "third"], [levels, "fourth"]]) {
+  for (const [heights, ink] of [
+    [[grip, grip], "third"],
+    [levels, "fourth"],
+  ]) {
     pen.points(times, heights, ink, RADIUS_PX);
     pen.points(times, heights, "surface", RADIUS_PX / 3);
   }
@@ -19,7 +22,10 @@ export function paintHandles(pen, [low, high], peak, edit) {
 
 /** If `start` is on a handle, a function from the pointer's place to the edit that it means. */
 export function grabHandle(chart, peak, start) {
-  const handles = ["start", "end"].map((side) => ({ side, ...chart.pixels(peak[`${side}_min`], peak[`baseline_${side}`]) }));
+  const handles = ["start", "end"].map((side) => ({
+    side,
+    ...chart.pixels(peak[`${side}_min`], peak[`baseline_${side}`]),
+  }));
   const { side, left, top } = handles.sort((a, b) => Math.abs(a.left - start.left) - Math.abs(b.left - start.left))[0];
   if (Math.abs(left - start.left) > REACH_PX) return null;
   const { rt_min, baseline_start: start_level, baseline_end: end_level } = peak;

@@ -17,9 +17,18 @@ export async function chooseOverlays({ run, view, corners }, viewer) {
   const [near, far] = [drawable(batch.runs), drawable(recent.runs).filter((each) => each.batch_id !== run.batch_id)];
   const names = new Map([...near, ...far].map((each) => [each.id, `${runTitle(each)} (${each.id})`]));
   const value = viewer.layers.slice(1).map((layer) => layer.id);
-  const lists = [[t("This batch"), near], [t("Other recent runs"), far]]
+  const lists = [
+    [t("This batch"), near],
+    [t("Other recent runs"), far],
+  ]
     .filter(([, runs]) => runs.length)
-    .map(([label, runs]) => checklist(label, runs.map(({ id }) => [id, names.get(id)]), { value }));
+    .map(([label, runs]) =>
+      checklist(
+        label,
+        runs.map(({ id }) => [id, names.get(id)]),
+        { value },
+      ),
+    );
   const blank = view?.blank;
   const subtract = blank && switchField(t("Subtract the blank"), { value: viewer.layers[0].whole.corrected });
   const oven = corners.length > 0 && switchField(t("Oven temperature"), { value: viewer.corners.length > 0 });
@@ -27,19 +36,38 @@ export async function chooseOverlays({ run, view, corners }, viewer) {
 
   async function onSubmit() {
     const ids = lists.flatMap((list) => list.read());
-    if (ids.length > OVERLAY_INKS.length) throw new Problem(t("Choose at most {count} runs.", { count: OVERLAY_INKS.length }));
+    if (ids.length > OVERLAY_INKS.length)
+      throw new Problem(t("Choose at most {count} runs.", { count: OVERLAY_INKS.length }));
     // A blank is compared with the signal as it was recorded.
     const corrected = Boolean(subtract && subtract.read() && !ids.includes(blank));
-    const layers = await Promise.all([loadLayer(run.id, runTitle(run), corrected), ...ids.map((id) => loadLayer(id, names.get(id), corrected))]);
+    const layers = await Promise.all([
+      loadLayer(run.id, runTitle(run), corrected),
+      ...ids.map((id) => loadLayer(id, names.get(id), corrected)),
+    ]);
     const otherUnit = layers.find((layer) => layer.whole.unit !== layers[0].whole.unit);
-    if (otherUnit) throw new Problem(t("{name} is in another unit, so it cannot share the axis.", { name: otherUnit.label }));
+    if (otherUnit)
+      throw new Problem(t("{name} is in another unit, so it cannot share the axis.", { name: otherUnit.label }));
     // Baselines that were found on the corrected signal would be drawn in the wrong place on the raw one.
     const fitting = blank && !corrected ? { ...view, peaks: [] } : view;
-    Object.assign(viewer, { layers, view: fitting, corners: oven && oven.read() ? corners : [], labels: labels.read() });
+    Object.assign(viewer, {
+      layers,
+      view: fitting,
+      corners: oven && oven.read() ? corners : [],
+      labels: labels.read(),
+    });
     viewer.select(null);
     viewer.refine();
   }
 
-  const switches = h("div.fields", [subtract, oven, labels].map((each) => each && each.element));
-  return dialog({ title: t("Overlay"), body: [lists.map((list) => list.element), switches], submit: t("Show"), onSubmit, wide: true });
+  const switches = h(
+    "div.fields",
+    [subtract, oven, labels].map((each) => each && each.element),
+  );
+  return dialog({
+    title: t("Overlay"),
+    body: [switches, lists.map((list) => list.element)],
+    submit: t("Show"),
+    onSubmit,
+    wide: true,
+  });
 }

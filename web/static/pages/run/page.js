@@ -9,7 +9,20 @@ import { t } from "../../core/words.js";
 import { resolved } from "../../forms/schema.js";
 import { menuButton } from "../../ui/menu.js";
 import { toast } from "../../ui/toast.js";
-import { button, card, details, empty, facts, figure, heading, link, notice, rows, simulatedBadge, table } from "../../ui/widgets.js";
+import {
+  button,
+  card,
+  details,
+  empty,
+  facts,
+  figure,
+  heading,
+  link,
+  notice,
+  rows,
+  simulatedBadge,
+  table,
+} from "../../ui/widgets.js";
 import { editLine, enteredFigures, setExcluded } from "../batch/lines.js";
 import { resultRow } from "../result/row.js";
 import { chooseOverlays } from "./overlays.js";
@@ -18,7 +31,11 @@ import { createViewer, loadLayer } from "./viewer.js";
 
 export async function show(page) {
   // A run with no blank comes back as it is, so the trace need not wait for the details.
-  const [detail, layer, { standards }] = await Promise.all([get(`/runs/${page.id}`), loadLayer(page.id, t("Signal"), true), forms()]);
+  const [detail, layer, { standards }] = await Promise.all([
+    get(`/runs/${page.id}`),
+    loadLayer(page.id, t("Signal"), true),
+    forms(),
+  ]);
   const { run, view, results } = detail;
   const { roles } = standards[detail.standard];
   const stage = h("div.stage");
@@ -30,14 +47,25 @@ export async function show(page) {
   const top = (...actions) =>
     heading(runTitle(run), {
       back: `#/batches/${run.batch_id}`,
+      retrace: true,
       badges: [stateBadge(run), run.simulated && simulatedBadge()],
-      detail: details(t("Run {number}", { number: run.id }), run.label, injectedAt(run)),
+      detail: details(t("Run {number}", { number: run.id }), run.name && run.label, injectedAt(run)),
       actions: [...actions, menuButton(runTitle(run), () => otherActions(detail, roles))],
     });
 
   let viewer;
   if (layer.whole.slices) viewer = buildStage({ page, detail, layer, stage, below, top });
-  else fill(stage, top(), empty("trace", run.source === "typed" ? t("This run was typed from a chart, so it has no trace.") : t("Nothing has been recorded yet.")));
+  else
+    fill(
+      stage,
+      top(),
+      empty(
+        "trace",
+        run.source === "typed"
+          ? t("This run was typed from a chart, so it has no trace.")
+          : t("Nothing has been recorded yet."),
+      ),
+    );
   if (view?.peaks.length) below.append(peakTable(view.peaks, layer.whole.unit, viewer));
   below.append(record(run, resolved(roles[run.role].schema)));
   if (run.state === "active") followRun(page, run, viewer);
@@ -47,7 +75,8 @@ export async function show(page) {
 function buildStage({ page, detail, layer, stage, below, top }) {
   const [line, head, tools] = [h("p.hint", { "aria-live": "polite" }), h("div"), h("div.toolbar")];
   const viewer = createViewer((peak) => (viewer.tool ? viewer.tool.selected(peak) : describe(peak)));
-  const describe = (peak) => fill(line, peak ? peakFacts(peak) : t("Drag across a stretch to zoom in. Tap a peak for its figures."));
+  const describe = (peak) =>
+    fill(line, peak ? peakFacts(peak) : t("Drag across a stretch to zoom in. Tap a peak for its figures."));
 
   async function integrate() {
     const { startEditing } = await import("./editor.js");
@@ -59,9 +88,17 @@ function buildStage({ page, detail, layer, stage, below, top }) {
   function reset() {
     Object.assign(viewer, { view: detail.view, tool: null });
     below.hidden = false;
-    const editable = detail.run.state === "complete" && button(t("Edit peaks"), integrate, { symbol: "edit", needs: "operator" });
+    const editable =
+      detail.run.state === "complete" &&
+      !isSliced(detail.view) &&
+      button(t("Edit peaks"), integrate, { symbol: "edit", needs: "operator" });
     fill(head, top(editable));
-    fill(tools, button(t("Overlay"), () => chooseOverlays(detail, viewer), { symbol: "layers" }), viewer.key, viewer.buttons);
+    fill(
+      tools,
+      button(t("Overlay"), () => chooseOverlays(detail, viewer), { symbol: "layers" }),
+      viewer.key,
+      viewer.buttons,
+    );
     viewer.select(null);
   }
 
@@ -70,6 +107,9 @@ function buildStage({ page, detail, layer, stage, below, top }) {
   fill(stage, head, h("section.card.live", tools, viewer.chart.element, line));
   return viewer;
 }
+
+/** A method that cuts the whole trace into slices has no peaks to edit. */
+const isSliced = (view) => view?.peaks.length === 0 && view.spans.some((span) => span.kind === "cut");
 
 function peakFacts(peak) {
   return details(
@@ -98,14 +138,30 @@ function peakTable(peaks, unit, viewer) {
     viewer.select(viewer.view?.peaks.find((each) => each.rt_min === peak.rt_min));
     document.getElementById("page").scrollTop = 0;
   }
-  const columns = [t("Time, min"), t("Name"), t("Area"), t("Area, %"), t("Height"), t("Resolution"), t("Tailing"), t("Plates"), t("Code")];
+  const columns = [
+    t("Time, min"),
+    t("Name"),
+    t("Area"),
+    t("Area, %"),
+    t("Height"),
+    t("Resolution"),
+    t("Tailing"),
+    t("Plates"),
+    t("Code"),
+  ];
   const cells = (peak) => [
     viewer ? button(fixed(peak.rt_min, 3), () => showPeak(peak), { kind: "bare" }) : fixed(peak.rt_min, 3),
     details(peak.name, peak.saturated && h("strong.problem", t("Clipped"))),
-    ...[significant(peak.area, 5), fixed((100 * peak.area) / total, 2), significant(peak.height)].map((text) => figure(text)),
-    ...[fixed(peak.resolution, 1), fixed(peak.tailing, 2), fixed(peak.plates, 0), peak.code].map((text) => figure(text)),
+    ...[significant(peak.area, 5), fixed((100 * peak.area) / total, 2), significant(peak.height)].map((text) =>
+      figure(text),
+    ),
+    ...[fixed(peak.resolution, 1), fixed(peak.tailing, 2), fixed(peak.plates, 0), peak.code].map((text) =>
+      figure(text),
+    ),
   ];
-  const units = unit && t("Heights are in {unit}, and areas in {unit} × s. Codes: B baseline, V valley, T skimmed, M manual.", { unit });
+  const units =
+    unit &&
+    t("Heights are in {unit}, and areas in {unit} × s. Codes: B baseline, V valley, T skimmed, M manual.", { unit });
   return card(t("Peaks"), table(t("Peaks"), columns, peaks.map(cells)), h("small.muted", units));
 }
 
@@ -136,7 +192,12 @@ function otherActions(detail, roles) {
   const repeat = () => send("POST", `${path}/repeat`).then(() => toast(t("It has been queued again in its batch.")));
   return [
     made && ["edit", t("Correct the entries"), () => editLine(work, run), "operator"],
-    run.state === "complete" && ["skip", run.excluded ? t("Count it again") : t("Leave it out"), () => setExcluded(work, run), "operator"],
+    run.state === "complete" && [
+      "skip",
+      run.excluded ? t("Count it again") : t("Leave it out"),
+      () => setExcluded(work, run),
+      "operator",
+    ],
     ["plus", t("Repeat"), repeat, "operator"],
     run.state === "complete" && ["repeat", t("Reprocess the batch"), reprocess, "operator"],
     run.sha256 && ["download", t("Trace as CSV"), () => download(`${path}/trace.csv`)],

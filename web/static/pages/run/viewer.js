@@ -24,7 +24,11 @@ export async function loadLayer(id, label, corrected) {
     if (asked !== layer.asked || !fine.time_min.length) return;
     const part = (key, wanted) => whole[key].filter((_, index) => wanted(whole.time_min[index]));
     const spliced = (key) =>
-      whole[key] && [...part(key, (time) => time < fine.time_min[0]), ...fine[key], ...part(key, (time) => time > fine.time_min.at(-1))];
+      whole[key] && [
+        ...part(key, (time) => time < fine.time_min[0]),
+        ...fine[key],
+        ...part(key, (time) => time > fine.time_min.at(-1)),
+      ];
     layer.trace = { ...whole, time_min: spliced("time_min"), signal: spliced("signal"), oven_c: spliced("oven_c") };
   };
   return layer;
@@ -35,7 +39,19 @@ export function createViewer(onSelect) {
   const chart = createChart(t("Chromatogram"));
   const key = h("div");
   const showKey = legend(key);
-  const viewer = { chart, key, layers: [], view: null, corners: [], selected: null, tool: null, labels: true, draw, zoomTo, select };
+  const viewer = {
+    chart,
+    key,
+    layers: [],
+    view: null,
+    corners: [],
+    selected: null,
+    tool: null,
+    labels: true,
+    draw,
+    zoomTo,
+    select,
+  };
   let [window, gain, sweep, settling] = [null, 1, null, null];
 
   const extent = () => [Math.min(viewer.layers[0].whole.start_min, 0), viewer.layers[0].whole.end_min || 1];
@@ -43,13 +59,18 @@ export function createViewer(onSelect) {
 
   function draw() {
     const [main, ...others] = viewer.layers;
-    const overlays = others.map((layer, index) => ({ trace: layer.trace, label: layer.label, ink: OVERLAY_INKS[index] }));
+    const overlays = others.map((layer, index) => ({
+      trace: layer.trace,
+      label: layer.label,
+      ink: OVERLAY_INKS[index],
+    }));
     function paintOver(pen, y) {
       if (sweep) pen.band(...sweep, "signal", 0.18);
       viewer.tool?.paint(pen, y);
     }
     chart.show(chromatogramScene({ ...viewer, trace: main.trace, overlays, x: range(), gain, paintOver }));
-    chart.element.dataset.range = range().map((end) => end.toFixed(3)).join(" ");
+    const [start, end] = range().map((minutes) => minutes.toFixed(3));
+    chart.element.ariaLabel = t("Chromatogram from {start} to {end} min", { start, end });
     const mainLabel = main.whole.corrected ? t("Less the blank") : main.label;
     showKey([[mainLabel, "signal"], ...overlays.map((each) => [each.label, each.ink]), ...spanEntries(viewer.view)]);
   }
@@ -66,7 +87,10 @@ export function createViewer(onSelect) {
   viewer.refine = () => {
     clearTimeout(settling);
     const coarse = viewer.layers.filter(({ whole }) => window && whole.slices > whole.time_min.length);
-    settling = setTimeout(() => perform(h("span"), () => Promise.all(coarse.map((layer) => layer.refine(range()))).then(draw)), SETTLE_MS);
+    settling = setTimeout(
+      () => perform(h("span"), () => Promise.all(coarse.map((layer) => layer.refine(range()))).then(draw)),
+      SETTLE_MS,
+    );
   };
 
   function select(peak) {
@@ -129,6 +153,8 @@ const FINGER_PX = 22;
 
 function peakNear({ chart, view }, place) {
   const distance = (peak) => Math.abs(chart.pixels(peak.rt_min, 0).left - place.left);
-  const near = (view?.peaks ?? []).filter((peak) => (peak.start_min <= place.x && place.x <= peak.end_min) || distance(peak) < FINGER_PX);
+  const near = (view?.peaks ?? []).filter(
+    (peak) => (peak.start_min <= place.x && place.x <= peak.end_min) || distance(peak) < FINGER_PX,
+  );
   return near.sort((a, b) => distance(a) - distance(b))[0];
 }

@@ -63,12 +63,15 @@ export async function show({ query: { subject } }) {
   const list = pagedList("/audit", "entries", entryRow, () => empty("list", t("None yet.")));
   await list.load({ subject });
   const actions = subject && link(t("Show everything"), "#/settings/audit");
-  return [heading(t("Audit trail"), { back: "#/settings", detail: subject && subjectOf(subject), actions }), list.element];
+  return [
+    heading(t("Audit trail"), { back: "#/settings", retrace: true, detail: subject && subjectOf(subject), actions }),
+    list.element,
+  ];
 }
 
 function subjectOf(subject) {
   const [kind, number] = subject.split(" ");
-  return Object.hasOwn(SUBJECTS, kind) ? SUBJECTS[kind](number) : number && subject;
+  return Object.hasOwn(SUBJECTS, kind) && SUBJECTS[kind](number);
 }
 
 const who = ({ user }) => (user === "(device)" ? t("Someone at the instrument") : user || t("The appliance"));
@@ -85,14 +88,23 @@ function leaves(value, path = "") {
   if (typeof value !== "object") return [[path, String(value)]];
   if (Array.isArray(value) && value.every((item) => typeof item !== "object")) return [[path, value.join(", ")]];
   const step = (key) => (Array.isArray(value) ? Number(key) + 1 : key);
-  return Object.entries(value).flatMap(([key, inner]) => leaves(inner, path ? `${path} › ${step(key)}` : String(step(key))));
+  return Object.entries(value).flatMap(([key, inner]) =>
+    leaves(inner, path ? `${path} › ${step(key)}` : String(step(key))),
+  );
 }
 
 function entryDialog(title, entry) {
   const [before, after] = [new Map(leaves(entry.old)), new Map(leaves(entry.new))];
-  const changed = [...new Set([...before.keys(), ...after.keys()])].filter((path) => before.get(path) !== after.get(path));
+  const changed = [...new Set([...before.keys(), ...after.keys()])].filter(
+    (path) => before.get(path) !== after.get(path),
+  );
   const lines = changed.map((path) => [path, before.get(path) ?? "", after.get(path) ?? ""]);
-  const about = facts([[t("Who"), who(entry)], [t("When"), moment(entry.at)], [t("Reason"), entry.reason], [t("Hash"), entry.hash]]);
+  const about = facts([
+    [t("Who"), who(entry)],
+    [t("When"), moment(entry.at)],
+    [t("Reason"), entry.reason],
+    [t("Hash"), entry.hash],
+  ]);
   const body = [lines.length > 0 && table(title, ["", t("Before"), t("After")], lines), about];
   return dialog({ title, body, wide: true });
 }

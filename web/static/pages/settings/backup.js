@@ -12,7 +12,10 @@ import { settingsSections } from "./sections.js";
 const AN_HOUR = { timeoutMs: 3600000 };
 
 export async function show(page) {
-  const [[top, schedule], { backup }] = await Promise.all([settingsSections(page, t("Backup"), ["backup"]), get("/settings")]);
+  const [[top, schedule], { backup }] = await Promise.all([
+    settingsSections(page, t("Backup"), ["backup"]),
+    get("/settings"),
+  ]);
   // A backup can be large, so the browser fetches it straight to its disk.
   const take = link(t("Download a backup"), address("/backup.zip"), { kind: "primary", symbol: "download" });
   take.download = "";
@@ -23,7 +26,10 @@ export async function show(page) {
 }
 
 async function storedBackups(page) {
-  const { backups, warnings } = await get("/backups").catch((problem) => ({ backups: [], warnings: [problem.message] }));
+  const { backups, warnings } = await get("/backups").catch((problem) => ({
+    backups: [],
+    warnings: [problem.message],
+  }));
   async function backUp() {
     if (page.unsaved?.()) throw new Problem(t("Save the settings first."));
     await send("POST", "/backups", undefined, AN_HOUR);
@@ -31,7 +37,11 @@ async function storedBackups(page) {
     toast(t("The backup has been written."));
   }
   const line = ({ name, bytes: size }) =>
-    row({ title: name, detail: details(bytes(size)), tools: button(t("Restore"), () => restore(name, () => send("POST", "/backups/restore", { name }, AN_HOUR))) });
+    row({
+      title: name,
+      detail: details(bytes(size)),
+      tools: button(t("Restore"), () => restore(name, () => send("POST", "/backups/restore", { name }, AN_HOUR))),
+    });
   return h(
     "section.card",
     h("div.toolbar", h("h2", t("In the backup folder")), button(t("Back up now"), backUp, { symbol: "disk" })),
@@ -41,7 +51,10 @@ async function storedBackups(page) {
 }
 
 async function restore(name, request) {
-  const text = t("Everything on this appliance is replaced by {file}, users included. Runs made since then leave the records.", { file: name });
+  const text = t(
+    "Everything on this appliance is replaced by {file}, users included. Runs made since then leave the records.",
+    { file: name },
+  );
   const answer = await confirm(t("Restore this backup?"), text, t("Restore"), request);
   if (answer) await dialog({ title: t("Restore"), body: notice("good", answer.message) });
 }

@@ -16,7 +16,9 @@ const EVENTS = { finished: t("Finished"), approved: t("Approved"), withdrawn: t(
 export async function show(page) {
   const title = t("Delivery of results");
   const waiting = h("div.stack");
-  const draw = region(waiting, (channels) => (channels.length ? channels.map(channelState) : notice("plain", t("Results are not sent anywhere."))));
+  const draw = region(waiting, (channels) =>
+    channels.length ? channels.map(channelState) : notice("plain", t("Results are not sent anywhere.")),
+  );
   const refresh = async () => draw((await get("/deliveries")).channels.filter((each) => each.enabled || each.waiting));
   await refresh();
   whileLive(refresh, page.signal);
@@ -37,7 +39,10 @@ function channelState({ channel, waiting, first, problem }) {
 
 function messageRow({ id, event, result_id: resultId, revision, queued_at: queuedAt }) {
   const title = t("Result {number}", { number: resultId });
-  const giveUp = () => confirm(title, t("It will not be delivered. Those behind it go on."), t("Give up"), () => send("DELETE", `/deliveries/${id}`));
+  const giveUp = () =>
+    confirm(title, t("It will not be delivered. Those behind it go on."), t("Give up"), () =>
+      send("DELETE", `/deliveries/${id}`),
+    );
   return row({
     open: `#/results/${resultId}?revision=${revision}`,
     title,

@@ -24,6 +24,8 @@ export async function settingsSections(page, title, names) {
       saving.disabled = false;
     });
   }
-  const cards = sections.map(([name, form]) => card(properties[name].title !== title && properties[name].title, form.element));
+  const cards = sections.map(([name, form]) =>
+    card(properties[name].title !== title && properties[name].title, form.element),
+  );
   return [heading(title, { back: "#/settings", actions: saving }), ...cards];
 }

@@ -20,15 +20,22 @@ export function show({ signal }) {
   return [heading(t("Self-test and autotune"), { back: "#/settings" }), outcome, choices];
 }
 
-const startAfterWarning = (title, text, path, body) => confirm(title, text, t("Start"), () => send("POST", path, body).then(pollNow), "primary");
+const startAfterWarning = (title, text, path, body) =>
+  confirm(title, text, t("Start"), () => send("POST", path, body).then(pollNow), "primary");
 
 function selfTestCard(mode) {
-  const warning = t("Each relay is switched for a moment, the injector too. Take out any vial and keep your hands clear.");
+  const warning = t(
+    "Each relay is switched for a moment, the injector too. Take out any vial and keep your hands clear.",
+  );
   const withRelays = () => startAfterWarning(t("Test the relays too"), warning, "/selftest", { pulse_relays: true });
   return card(
     t("Self-test"),
     h("p", t("Checks each part, and measures the signal's noise and drift.")),
-    h("div.actions", command(t("Start the self-test"), "/selftest"), mode === "control" && button(t("Test the relays too"), withRelays, { needs: "operator" })),
+    h(
+      "div.actions",
+      command(t("Start the self-test"), "/selftest"),
+      mode === "control" && button(t("Test the relays too"), withRelays, { needs: "operator" }),
+    ),
   );
 }
 
@@ -38,7 +45,11 @@ function autotuneCard(tuned) {
   return card(
     t("Autotune"),
     h("p", t("Heats the oven to learn how it responds, so that it follows its ramps closely.")),
-    h("div.actions", button(t("Tune the oven"), start, { needs: "administrator" }), tuned ? badge(t("Tuned"), "good", "check") : badge(t("Not tuned yet"), "warn")),
+    h(
+      "div.actions",
+      button(t("Tune the oven"), start, { needs: "administrator" }),
+      tuned ? badge(t("Tuned"), "good", "check") : badge(t("Not tuned yet"), "warn"),
+    ),
   );
 }
 
@@ -46,6 +57,14 @@ function taskCard({ kind, done, passed, findings }) {
   const title = kind === "selftest" ? t("Latest self-test") : t("Latest autotune");
   const verdict = passed ? notice("good", t("Passed.")) : notice("bad", t("Failed."));
   const line = ([part, good, detail]) =>
-    h(`li.check.${good ? "good" : "bad"}`, icon(good ? "check" : "warning"), h("span", h("strong", part), " ", h("span.unseen", good ? t("Passed.") : t("Failed.")), h("bdi", detail)));
-  return card(title, done ? verdict : notice("plain", t("In progress. Stop ends it.")), h("ul.checks", findings.map(line)));
+    h(
+      `li.check.${good ? "good" : "bad"}`,
+      icon(good ? "check" : "warning"),
+      h("span", h("strong", part), " ", h("span.unseen", good ? t("Passed.") : t("Failed.")), h("bdi", detail)),
+    );
+  return card(
+    title,
+    done ? verdict : notice("plain", t("In progress. Stop ends it.")),
+    h("ul.checks", findings.map(line)),
+  );
 }

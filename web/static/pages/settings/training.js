@@ -26,12 +26,17 @@ const FAULTS = {
 export function show({ signal }) {
   const [alarm, faults] = [h("div.stack"), h("div.stack")];
   const showAlarm = region(alarm, (fault) => fault && faultNotice(fault));
-  const showFaults = region(faults, (simulator) => (simulator ? faultCard(simulator) : notice("plain", t("Training needs the simulated instrument."))));
+  const showFaults = region(faults, (simulator) =>
+    simulator ? faultCard(simulator) : notice("plain", t("Training needs the simulated instrument.")),
+  );
   onStatus(({ status }) => {
     showAlarm(status?.control?.fault);
     if (status?.control) showFaults(status.control.simulator);
   }, signal);
-  const vials = card(t("Vials"), h("p", t("To put another vial in a line of a batch, tap the line and choose its simulated vial.")));
+  const vials = card(
+    t("Vials"),
+    h("p", t("To put another vial in a line of a batch, tap the line and choose its simulated vial.")),
+  );
   return [heading(t("Training"), { back: "#/settings" }), faults, alarm, vials];
 }
 

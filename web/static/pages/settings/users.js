@@ -16,11 +16,20 @@ export async function show(page) {
 
   async function draw() {
     const [{ users }, { tokens }] = await Promise.all([get("/users"), get("/tokens")]);
-    const listCard = (title, adding, lines) => h("section.card", h("div.toolbar", h("h2", title), adding), lines.length > 0 && rows(lines));
+    const listCard = (title, adding, lines) =>
+      h("section.card", h("div.toolbar", h("h2", title), adding), lines.length > 0 && rows(lines));
     fill(
       lists,
-      listCard(t("Users"), button(t("Add a user"), () => addUser(change), { symbol: "plus" }), users.map((user) => userRow(user, change))),
-      listCard(t("API tokens"), button(t("Make a token"), () => addToken(users, change), { symbol: "plus" }), tokens.map((token) => tokenRow(token, change))),
+      listCard(
+        t("Users"),
+        button(t("Add a user"), () => addUser(change), { symbol: "plus" }),
+        users.map((user) => userRow(user, change)),
+      ),
+      listCard(
+        t("API tokens"),
+        button(t("Make a token"), () => addToken(users, change), { symbol: "plus" }),
+        tokens.map((token) => tokenRow(token, change)),
+      ),
     );
   }
 
@@ -37,21 +46,35 @@ export async function show(page) {
 }
 
 function roleField(value) {
-  const description = t("A viewer reads. An operator runs batches and approves results. An administrator also changes methods and settings.");
+  const description = t(
+    "A viewer reads. An operator runs batches and approves results. An administrator also changes methods and settings.",
+  );
   return choiceField(t("Role"), Object.entries(ROLES), { value, description });
 }
 
 function addUser(change) {
-  const [name, role, password] = [textField(t("User name"), { required: true, first: true }), roleField("operator"), newPassword()];
+  const [name, role, password] = [
+    textField(t("User name"), { required: true, first: true }),
+    roleField("operator"),
+    newPassword(),
+  ];
   const onSubmit = () => change("POST", "/users", { name: name.read(), role: role.read(), password: password.read() });
-  return dialog({ title: t("Add a user"), body: h("div.fields", name.element, role.element, password.elements), submit: t("Add"), onSubmit });
+  return dialog({
+    title: t("Add a user"),
+    body: h("div.fields", name.element, role.element, password.elements),
+    submit: t("Add"),
+    onSubmit,
+  });
 }
 
 function userRow(user, change) {
   const path = `/users/${user.id}`;
   function edit() {
     const role = roleField(user.role);
-    const disabled = switchField(t("Disabled"), { value: user.disabled, description: t("The name stays in the records.") });
+    const disabled = switchField(t("Disabled"), {
+      value: user.disabled,
+      description: t("The name stays in the records."),
+    });
     const onSubmit = () => change("PATCH", path, { role: role.read(), disabled: disabled.read() });
     return dialog({ title: user.name, body: [role.element, disabled.element], submit: t("Save"), onSubmit });
   }
@@ -70,15 +93,31 @@ function userRow(user, change) {
 
 async function addToken(users, change) {
   const name = textField(t("What it is for"), { required: true, maxLength: 200 });
-  const user = choiceField(t("It acts as"), users.filter((each) => !each.disabled).map((each) => [each.id, each.name]), { value: session.user.id });
+  const user = choiceField(
+    t("It acts as"),
+    users.filter((each) => !each.disabled).map((each) => [each.id, each.name]),
+    { value: session.user.id },
+  );
   const onSubmit = () => change("POST", "/tokens", { name: name.read(), user_id: user.read() });
-  const issued = await dialog({ title: t("Make a token"), body: h("div.fields", name.element, user.element), submit: t("Create"), onSubmit });
+  const issued = await dialog({
+    title: t("Make a token"),
+    body: h("div.fields", name.element, user.element),
+    submit: t("Create"),
+    onSubmit,
+  });
   if (!issued) return;
   const body = [h("p", t("Copy it now. It is not shown again.")), h("code.token", issued.token)];
   await dialog({ title: t("API tokens"), body, submit: t("Done"), onSubmit: () => true });
 }
 
 function tokenRow(token, change) {
-  const revoke = () => confirm(token.name, t("Programs that use this token will be refused."), t("Revoke"), () => change("DELETE", `/tokens/${token.id}`));
-  return row({ title: token.name, detail: details(token.user, moment(token.created_at)), tools: button(t("Revoke"), revoke) });
+  const revoke = () =>
+    confirm(token.name, t("Programs that use this token will be refused."), t("Revoke"), () =>
+      change("DELETE", `/tokens/${token.id}`),
+    );
+  return row({
+    title: token.name,
+    detail: details(token.user, moment(token.created_at)),
+    tools: button(t("Revoke"), revoke),
+  });
 }

@@ -77,7 +77,8 @@ def walk_flanks(slices: Slices, bulges: Bulges, valleys: Valleys) -> Walk:
 def at(values: Floats, step: Ints) -> Floats:
     """The value at one step of each flank, or at the last step that has one."""
     steps = values.shape[2]
-    return values.take(np.arange(0, values.size, steps).reshape(step.shape) + np.minimum(step, steps - 1))
+    picked: Floats = values.take(np.arange(0, values.size, steps).reshape(step.shape) + np.minimum(step, steps - 1))
+    return picked
 
 
 def first_step(holds: Bools) -> tuple[Bools, Ints]:

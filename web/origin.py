@@ -10,7 +10,7 @@ from werkzeug.exceptions import BadRequest, Forbidden
 
 from methods.text import say
 
-_FORWARDING = ("Forwarded", "Via", "X-Forwarded-For", "X-Forwarded-Host", "X-Forwarded-Proto", "X-Real-IP")
+_FORWARDING = ("forwarded", "via", "x-forwarded-", "x-real-ip")
 
 _HEADERS = {
     "Content-Security-Policy": (
@@ -54,7 +54,7 @@ def on_device() -> bool:
     return (
         _is_loopback(request.remote_addr or "")
         and all(_is_loopback(_split(url)[0]) for url in urls)
-        and not any(header in request.headers for header in _FORWARDING)
+        and not any(name.lower().startswith(_FORWARDING) for name, _ in request.headers)
         and request.environ.get("SERVER_PROTOCOL") != "HTTP/1.0"
     )
 

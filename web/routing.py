@@ -20,6 +20,7 @@ PREFIX = "/api/v1"
 MAX_JSON_BYTES = 1_000_000
 MAX_PAGE_SIZE = 200
 _MAX_ID = 2**53
+_MAX_DEPTH = 20
 
 Id = Annotated[int, Meta(ge=1, le=_MAX_ID)]
 Name = Annotated[str, Meta(max_length=200)]
@@ -139,4 +140,15 @@ def _body(text: bytes, kind: type) -> Any:
         data = msgspec.json.decode(text.removeprefix(b"\xef\xbb\xbf").strip() or b"{}")
     except (msgspec.DecodeError, UnicodeDecodeError, RecursionError) as error:
         raise InputError(say("The request is not valid JSON: {text}", text=error)) from error
+    _require_shallow(data)
     return convert(data, kind)
+
+
+def _require_shallow(data: object) -> None:
+    """A draft's fields are stored unchecked, and must not be so deep that they cannot be read back."""
+    level = [data]
+    for _ in range(_MAX_DEPTH):
+        nests = (each.values() if isinstance(each, dict) else each for each in level if isinstance(each, dict | list))
+        level = [item for nest in nests for item in nest]
+    if level:
+        raise InputError(say("The request is nested more than {depth} levels deep.", depth=_MAX_DEPTH))

@@ -26,6 +26,8 @@ def create_server(app: Flask, listening: socket.socket) -> Any:
         max_request_body_size=MAX_BACKUP_UPLOAD_BYTES + MAX_JSON_BYTES,
         max_request_header_size=32_768,
         outbuf_high_watermark=1_000_000,
+        # Answers never spill into a file, so that backups and reports can be had from a full or read-only disk.
+        outbuf_overflow=2**30,
         asyncore_use_poll=True,
         # These headers are how a proxy's clients are told from the device's own screen, so they must get through.
         clear_untrusted_proxy_headers=False,

@@ -1,6 +1,7 @@
 """The JSON that a delivered result consists of. Other programs read it: add fields, and never rename one."""
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from firmware.records.outbox import DeliveryEvent, Message
 from firmware.records.store import Store
@@ -25,6 +26,8 @@ class Document(Struct, frozen=True, kw_only=True):
     event: DeliveryEvent
     instrument: str
     result_id: int
+    result_uid: str
+    """Unlike `result_id`, it is never given to another result after a restore or a recovery."""
     revision: int
     name: str
     role: str
@@ -50,14 +53,19 @@ class Document(Struct, frozen=True, kw_only=True):
 
 def document(store: Store, message: Message) -> Document:
     revision = store.results.revision(message.result_id, message.revision)
-    record = store.results.revisions(message.result_id)[message.revision - 1]
-    sample = revision.sample
+    records = store.results.revisions(message.result_id)
+    record, sample = records[message.revision - 1], revision.sample
+    withdrawn = message.event == "withdrawn"
+    if withdrawn:
+        # A reader that overlooks the event must find no number to take.
+        sample = replace(sample, quantities=[])
     return Document(
         format=DOCUMENT_FORMAT,
         id=message.message_id,
         event=message.event,
         instrument=store.settings.current.laboratory.instrument,
         result_id=message.result_id,
+        result_uid=records[0].uid,
         revision=message.revision,
         name=sample.name,
         role=sample.role,
@@ -67,7 +75,7 @@ def document(store: Store, message: Message) -> Document:
         method=revision.method_name,
         method_version=revision.method_version,
         simulated=revision.simulated,
-        passed=revision.passed,
+        passed=revision.passed and not withdrawn,
         approved_by=record.approved_by,
         approved_at=record.approved_at,
         values=sample.values,

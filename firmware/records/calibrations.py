@@ -1,5 +1,6 @@
 """Stored calibrations, and which one a new batch may use. A stored calibration never changes."""
 
+from collections.abc import Sequence
 from datetime import datetime
 
 from msgspec import Struct
@@ -32,6 +33,9 @@ class CalibrationRecord(Struct, frozen=True, kw_only=True):
     def label(self) -> str:
         return say("Calibration {number} of {date}", number=self.id, date=self.made_at[:10])
 
+    def days_until(self, moment: str) -> int:
+        return (datetime.fromisoformat(moment) - datetime.fromisoformat(self.made_at)).days
+
 
 class Calibrations:
     def __init__(self, database: Database, column: ColumnHistory, library: Library, clock: WallClock) -> None:
@@ -54,10 +58,10 @@ class Calibrations:
             CalibrationRecord, f"SELECT {_COLUMNS} FROM calibrations ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset
         )
 
-    def store(self, batch: BatchRecord, calibration: Calibration, last_run: RunRecord) -> CalibrationRecord:
+    def store(self, batch: BatchRecord, calibration: Calibration, runs: Sequence[RunRecord]) -> CalibrationRecord:
         """Gives back the batch's latest record where nothing has changed since."""
         latest = self._first("batch_id = ? ORDER BY id DESC", batch.id)
-        body = pack(calibration)
+        body, last_run = pack(calibration), max(runs, key=lambda run: run.sequence or 0)
         if latest and self.body(latest.id) == unpack(body, Calibration):
             return latest
         return self.get(
@@ -67,7 +71,7 @@ class Calibrations:
                 batch_id=batch.id,
                 sequence=last_run.sequence,
                 made_at=last_run.started_at,
-                simulated=last_run.simulated,
+                simulated=any(run.simulated for run in runs),
                 passed=all(check.passed for check in calibration.checks),
                 body=body,
             )
@@ -90,16 +94,18 @@ class Calibrations:
             source_id,
         )
 
-    def standing(self, method_id: int, method: Method, simulated: bool) -> CalibrationRecord | None:
+    def standing(
+        self, method_id: int, method: Method, simulated: bool, at: str | None = None
+    ) -> CalibrationRecord | None:
         """Only the newest can stand: a lapsed one does not bring an older one back."""
         newest = self._newest(method_id, simulated)
-        return newest if newest and self.lapse(newest, method) is None else None
+        return newest if newest and self.lapse(newest, method, at) is None else None
 
-    def lapse(self, record: CalibrationRecord, method: Method) -> str | None:
-        """Why a batch of this method may not use the calibration, or None where it may."""
+    def lapse(self, record: CalibrationRecord, method: Method, at: str | None = None) -> str | None:
+        """Why a batch of this method may not use the calibration, now or `at` a time; None where it may."""
         days = registry.standard(method.standard).calibration_days
         source = Batches(self._database).get(record.batch_id)
-        age_days = (self._clock.now() - datetime.fromisoformat(record.made_at)).days
+        age_days = record.days_until(at or self._clock.stamp())
         refuted = "SELECT 1 FROM batches WHERE refutes_calibration AND calibration_id = ?"
         reasons = (
             (days == 0, say("This standard needs a calibration with every batch.")),
@@ -115,6 +121,27 @@ class Calibrations:
             ),
         )
         return next((reason for applies, reason in reasons if applies), None)
+
+    def misfit(self, record: CalibrationRecord, method: Method, run: RunRecord) -> str | None:
+        """Why this run should not be read on the calibration. A batch keeps its own, and may be added to later."""
+        if self._column.changed_after(record.sequence) != self._column.changed_after(run.sequence):
+            return say(
+                "The column was changed between {run} and the calibration that it is read on. "
+                "Calibrate, and repeat the run in a new batch.",
+                run=run.label,
+            )
+        days = registry.standard(method.standard).calibration_days
+        # Files that were imported together need not all carry their dates.
+        dated = run.source == "instrument" or run.batch_id != record.batch_id
+        # One day more than for a lapse, so that a batch begun on the last day may run through the night.
+        if days and dated and run.started_at and record.days_until(run.started_at) > days:
+            return say(
+                "{run} was made more than {days} days after the calibration that it is read on. "
+                "Calibrate, and repeat the run in a new batch.",
+                run=run.label,
+                days=days,
+            )
+        return None
 
     def _newest(self, method_id: int, simulated: bool) -> CalibrationRecord | None:
         # Within one batch the latest record wins, even where it has fewer runs than an earlier one.

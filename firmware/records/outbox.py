@@ -34,21 +34,25 @@ class Outbox:
         self._results = results
         self._now = now
 
-    def offer(self, event: DeliveryEvent, result: ResultRecord) -> None:
-        """Queue the event for each channel that wants it. A withdrawal goes to every channel that is on."""
-        for channel in CHANNELS:
-            wanted: DropFolder | Mqtt = getattr(self._settings.current, channel)
-            if wanted.enabled and event in (wanted.when, "withdrawn"):
-                uid = self._results.revisions(result.id)[-1].uid
-                self._database.insert(
-                    "outbox",
-                    channel=channel,
-                    event=event,
-                    message_id=f"{uid}-{event}",
-                    result_id=result.id,
-                    revision=result.revision,
-                    queued_at=self._now(),
+    def announce(self, result: ResultRecord) -> None:
+        """Queue whatever brings the channels into step with this result. Saying it twice queues nothing more.
+
+        A provisional result is never sent, and a revision that was sent is either replaced or withdrawn.
+        """
+        rows = self._database.rows("SELECT event, revision FROM announcements WHERE result_id = ?", result.id)
+        told: dict[DeliveryEvent, int] = {row["event"]: row["revision"] for row in rows}
+        final = not (result.provisional or result.withdrawn)
+        stages: dict[DeliveryEvent, bool] = {"finished": final, "approved": final and result.approved}
+        for stage, reached in stages.items():
+            sent = told.get(stage)
+            if reached and sent != result.revision:
+                self._database.execute(
+                    "INSERT OR REPLACE INTO announcements VALUES (?, ?, ?)", result.id, stage, result.revision
                 )
+                self._queue(stage, stage, result.id, result.revision)
+            elif sent and (result.withdrawn or sent != result.revision):
+                self._database.execute("DELETE FROM announcements WHERE result_id = ? AND event = ?", result.id, stage)
+                self._queue(stage, "withdrawn", result.id, sent)
 
     def waiting(self, channel: Channel, limit: int) -> list[Message]:
         return self._database.all(Message, "SELECT * FROM outbox WHERE channel = ? ORDER BY id LIMIT ?", channel, limit)
@@ -65,3 +69,18 @@ class Outbox:
             raise NotFoundError(say("That delivery is no longer waiting."))
         self.delivered(message)
         return message
+
+    def _queue(self, stage: DeliveryEvent, event: DeliveryEvent, result_id: int, revision: int) -> None:
+        """For each channel that sends its results at this stage."""
+        for channel in CHANNELS:
+            wanted: DropFolder | Mqtt = getattr(self._settings.current, channel)
+            if wanted.enabled and wanted.when == stage:
+                self._database.insert(
+                    "outbox",
+                    channel=channel,
+                    event=event,
+                    message_id=f"{self._results.revisions(result_id)[revision - 1].uid}-{event}",
+                    result_id=result_id,
+                    revision=revision,
+                    queued_at=self._now(),
+                )

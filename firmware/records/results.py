@@ -2,7 +2,7 @@
 
 import uuid
 from collections.abc import Callable
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Literal
 
 import msgspec
@@ -14,12 +14,13 @@ from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import Database, as_json, pack, unpack
 from firmware.records.errors import ConflictError, NotFoundError
 from firmware.records.revision import Revision
+from firmware.records.wall_clock import stamp
 from methods.errors import InputError
 from methods.results import Quantity
 from methods.text import say
 
 _SELECT = (
-    "SELECT results.*, batches.name AS batch, batches.state != 'finished' AS provisional "
+    "SELECT results.*, batches.name AS batch, state != 'finished' OR needs_analysis AS provisional "
     "FROM results CROSS JOIN batches ON batches.id = batch_id"
 )
 _HEADLINE_QUANTITIES = 3
@@ -40,7 +41,7 @@ class ResultRecord(Struct, frozen=True, kw_only=True):
     passed: bool
     approved: bool
     provisional: bool
-    """Its batch is not finished, so a later run may still change it."""
+    """Its batch is not finished, or is about to be computed again, so it may still change."""
     withdrawn: bool
     """Its runs were renamed or left out, or its batch can no longer be computed."""
     notes: int
@@ -78,6 +79,16 @@ _STATES = {
 }
 
 
+def _search_text(name: str, batch: BatchRecord, operator: str) -> str:
+    return fold(f"{name} {batch.name} {operator}")
+
+
+def _midnight(day: date, days_later: int = 0) -> str:
+    """The laboratory's own midnight. The day is kept to where a change of zone cannot overflow."""
+    day = min(max(day, date(1900, 1, 1)), date(9000, 1, 1))
+    return stamp(datetime.combine(day + timedelta(days=days_later), time.min))
+
+
 class Results:
     def __init__(self, database: Database, audit: Audit, now: Callable[[], str]) -> None:
         self._database = database
@@ -94,13 +105,12 @@ class Results:
         return self._select("batch_id = ? AND NOT withdrawn ORDER BY sequence", batch_id)
 
     def page(self, wanted: ResultFilter, limit: int, offset: int) -> list[ResultRecord]:
-        day_after = wanted.until and min(wanted.until, date.max - timedelta(days=1)) + timedelta(days=1)
         conditions = [
             ("results.method_id = ?", wanted.method_id),
             ("batch_id = ?", wanted.batch_id),
             ("role = ?", wanted.role),
-            ("injected_at >= ?", wanted.since and wanted.since.isoformat()),
-            ("injected_at < ?", day_after and day_after.isoformat()),
+            ("injected_at >= ?", wanted.since and _midnight(wanted.since)),
+            ("injected_at < ?", wanted.until and _midnight(wanted.until, days_later=1)),
             *(("instr(search_text, ?)", word) for word in fold(wanted.search).split()[:10]),
         ]
         given = [(condition, value) for condition, value in conditions if value not in (None, "")]
@@ -137,14 +147,13 @@ class Results:
         columns = {
             "revision": number,
             "fingerprint": fingerprint,
-            "search_text": fold(f"{sample.name} {batch.name} {last_run.operator}"),
+            "search_text": _search_text(sample.name, batch, last_run.operator),
             "sequence": last_run.sequence,
             "injected_at": last_run.started_at,
             "simulated": revision.simulated,
             "passed": revision.passed,
             "approved": False,
             "withdrawn": False,
-            "announced": False,
             "notes": len(revision.notes) + len(sample.notes),
             "headline": as_json(headline[:_HEADLINE_QUANTITIES]),
         }
@@ -196,12 +205,11 @@ class Results:
             self._audit.record(user, "result.approve", f"result {result_id}", new=signed, reason=reason)
             return self.get(result_id)
 
-    def take_unannounced(self, batch_id: int) -> list[ResultRecord]:
-        """The batch's results whose latest revision has not yet been offered for delivery."""
-        found = self._select("batch_id = ? AND NOT withdrawn AND NOT announced ORDER BY sequence", batch_id)
-        for result in found:
-            self._database.update("results", result.id, announced=True)
-        return found
+    def index_batch(self, batch: BatchRecord) -> None:
+        """So that its results are found by its new name."""
+        query = "SELECT results.id, name, operator FROM results JOIN runs USING (sequence) WHERE results.batch_id = ?"
+        for result_id, name, operator in self._database.rows(query, batch.id):
+            self._database.update("results", result_id, search_text=_search_text(name, batch, operator))
 
     def _chart(self, result_id: int, revision: Revision, last_run: RunRecord) -> None:
         self._database.execute("DELETE FROM chart_points WHERE result_id = ?", result_id)

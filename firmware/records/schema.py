@@ -139,7 +139,6 @@ CREATE TABLE results (
     passed BOOLEAN NOT NULL,
     approved BOOLEAN NOT NULL DEFAULT 0,
     withdrawn BOOLEAN NOT NULL DEFAULT 0,
-    announced BOOLEAN NOT NULL DEFAULT 0,
     notes INTEGER NOT NULL,
     headline JSON TEXT NOT NULL,
     UNIQUE (batch_id, role, name)
@@ -176,6 +175,13 @@ CREATE TABLE chart_points (
     PRIMARY KEY (method_id, simulated, name, key, expected, sequence, result_id)
 );
 CREATE INDEX chart_points_by_result ON chart_points (result_id);
+
+CREATE TABLE announcements (
+    result_id INTEGER NOT NULL REFERENCES results,
+    event TEXT NOT NULL,
+    revision INTEGER NOT NULL,
+    PRIMARY KEY (result_id, event)
+);
 
 CREATE TABLE outbox (
     id INTEGER PRIMARY KEY AUTOINCREMENT,

@@ -1,5 +1,6 @@
 """The appliance's settings, and the few facts that it keeps for itself."""
 
+import threading
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -132,11 +133,12 @@ class SettingsStore:
     def __init__(self, database: Database, audit: Audit) -> None:
         self._database = database
         self._audit = audit
+        self._changing = threading.Lock()
         self.current = msgspec.convert(self.recall("appliance") or {}, ApplianceSettings)
 
     def change(self, sections: dict[str, dict[str, Any]], user: str) -> None:
         """Change the keys that are given, and leave the others."""
-        with self._database.transaction():
+        with self._changing:
             old = self.current
             merged = msgspec.to_builtins(old)
             for section, keys in sections.items():
@@ -144,12 +146,13 @@ class SettingsStore:
             if merged["mqtt"]["password"] == HIDDEN:
                 merged["mqtt"]["password"] = old.mqtt.password
             new = convert(merged, ApplianceSettings)
-            self.remember("appliance", new)
-            for section in sections:
-                if getattr(old, section) != getattr(new, section):
-                    before, after = (getattr(settings.without_secrets(), section) for settings in (old, new))
-                    self._audit.record(user, "settings.change", f"settings {section}", old=before, new=after)
-        self.current = new
+            with self._database.transaction():
+                self.remember("appliance", new)
+                for section in sections:
+                    if getattr(old, section) != getattr(new, section):
+                        before, after = (getattr(settings.without_secrets(), section) for settings in (old, new))
+                        self._audit.record(user, "settings.change", f"settings {section}", old=before, new=after)
+            self.current = new
 
     def recall(self, key: str) -> Any:
         return self._database.value("SELECT value FROM settings WHERE key = ?", key)

@@ -17,7 +17,7 @@ from firmware.records.store import Store
 from firmware.service.evaluation import Evaluation, evaluate
 from methods import registry
 from methods.errors import InputError
-from methods.results import BatchResult
+from methods.results import BatchResult, Check
 from methods.text import say
 
 log = logging.getLogger(__name__)
@@ -30,8 +30,15 @@ class Analyst:
         self._lock = threading.RLock()
 
     def step(self) -> None:
+        """A batch that cannot be saved does not keep the others waiting."""
+        failure = None
         for batch_id in self._store.batches.to_analyse():
-            self.update(batch_id)
+            try:
+                self.update(batch_id)
+            except Exception as error:
+                failure = failure or error
+        if failure:
+            raise failure
 
     def update(self, batch_id: int) -> None:
         with self._lock:
@@ -91,10 +98,16 @@ class Analyst:
                 self._save(evaluation, user, reason, always=True)
 
     def approve(self, result_id: int, revision: int, user: str, reason: str) -> ResultRecord:
-        with self._store.database.transaction():
-            result = self._store.results.approve(result_id, revision, user, reason)
-            self._store.outbox.offer("approved", result)
-            return result
+        """Nobody signs a number that a finished run or a corrected standard is about to change."""
+        store = self._store
+        with self._lock:
+            batch = store.batches.get(store.results.get(result_id).batch_id)
+            if batch.needs_analysis:
+                self.update(batch.id)
+            with store.database.transaction():
+                result = store.results.approve(result_id, revision, user, reason)
+                store.outbox.announce(result)
+                return result
 
     def _evaluate_with(self, run: RunRecord) -> Evaluation:
         runs = [run if each.id == run.id else each for each in self._store.runs.of_batch(run.batch_id)]
@@ -110,7 +123,7 @@ class Analyst:
             for stale in store.results.of_batch(batch.id):
                 if stale.id not in kept:
                     store.results.withdraw(stale.id, user, reason or str(evaluation.error or ""))
-                    store.outbox.offer("withdrawn", stale)
+                    store.outbox.announce(store.results.get(stale.id))
             runs, views = store.runs.of_batch(batch.id), evaluation.views()
             for run in runs:
                 store.runs.set_view(run.id, views.get(run.id))
@@ -124,9 +137,8 @@ class Analyst:
                 problem=str(evaluation.error or ""),
                 checks=as_json([check for check in checks if check.sample is None and not check.passed]),
             )
-            if current and batch.state == "finished":
-                for finished in store.results.take_unannounced(batch.id):
-                    store.outbox.offer("finished", finished)
+            for standing in store.results.of_batch(batch.id):
+                store.outbox.announce(standing)
 
     def _save_results(
         self, evaluation: Evaluation, result: BatchResult, user: str, reason: str, always: bool
@@ -135,12 +147,10 @@ class Analyst:
         calibration = self._keep_calibration(evaluation, result)
         self._use_calibration(batch, calibration.id if calibration else None)
         store.batches.update(batch.id, refutes_calibration=result.calibration_refuted)
-        if (
-            not reason
-            and store.calibrations.borrowed_from(batch)
-            and calibration
-            and calibration.id != batch.calibration_id
-        ):
+        if calibration:
+            result = replace(result, checks=[*result.checks, *self._misfits(evaluation, result, calibration)])
+        borrowed = store.calibrations.borrowed_from(batch) and result.calibration_source == "stored"
+        if not reason and borrowed and calibration and calibration.id != batch.calibration_id:
             reason = say("The calibration that it was read on has been corrected.")
         return {
             store.results.revise(
@@ -153,6 +163,18 @@ class Analyst:
             )
             for sample in result.samples
         }
+
+    def _misfits(self, evaluation: Evaluation, result: BatchResult, calibration: CalibrationRecord) -> list[Check]:
+        return [
+            Check(id="calibration_lapsed", passed=False, value=None, limit="", message=message, sample=sample.name)
+            for sample in result.samples
+            for index in sample.runs
+            if (
+                message := self._store.calibrations.misfit(
+                    calibration, evaluation.method.method, evaluation.runs[index]
+                )
+            )
+        ]
 
     def _use_calibration(self, batch: BatchRecord, calibration_id: int | None) -> None:
         if calibration_id != batch.calibration_id:
@@ -168,8 +190,7 @@ class Analyst:
             # Half a series of standards is no calibration for another batch to pick up.
             return None
         runs = [run for run in evaluation.runs if run.label in result.calibration.runs] or evaluation.runs
-        last_run = max(runs, key=lambda run: run.sequence or 0)
-        return self._store.calibrations.store(evaluation.batch, result.calibration, last_run)
+        return self._store.calibrations.store(evaluation.batch, result.calibration, runs)
 
 
 def _require(reason: str) -> None:

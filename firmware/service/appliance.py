@@ -24,6 +24,7 @@ from methods.errors import InputError
 from methods.text import say
 
 _DAY_S = 86_400.0
+_BELIEVABLE_YEARS = range(2020, 2100)
 
 
 class Appliance:
@@ -79,6 +80,8 @@ class Appliance:
         store = self.store
         if store.clock.synchronised():
             raise ConflictError(say("The clock follows the network's time, so it needs no setting."))
+        if moment.year not in _BELIEVABLE_YEARS:
+            raise InputError(say("The year {year} cannot be right. Check the date.", year=moment.year))
         before = store.clock.stamp()
         store.clock.set(moment)
         with store.database.transaction():

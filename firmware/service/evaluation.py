@@ -111,7 +111,8 @@ def _stored_calibration(
         return store.calibrations.made_by(store.batches.get(source_id))
     if any(run.pending and run.role == "calibration" for run in runs):
         return None
-    standing = store.calibrations.standing(method.id, method.method, any(run.simulated for run in runs))
+    begun_at = next((run.started_at for run in runs if run.counts), None)
+    standing = store.calibrations.standing(method.id, method.method, any(run.simulated for run in runs), begun_at)
     return standing if standing and standing.batch_id != batch.id else None
 
 

@@ -87,6 +87,7 @@ class Planner:
             batch = self._store.batches.get(batch_id)
             if changes:
                 self._store.batches.update(batch_id, **changes)
+                self._store.results.index_batch(self._store.batches.get(batch_id))
                 old = {key: getattr(batch, key) for key in changes}
                 self._store.audit.record(user, "batch.change", f"batch {batch_id}", old=old, new=changes)
 

@@ -1,11 +1,13 @@
 """Hands a batch's runs to the control process one by one, and records how each ended.
 
 Its state is all in the database, so a restarted service picks up where the last one was. Heat never resumes by
-itself, though: a batch goes on only under the control process on which a person started it.
+itself, though: a batch goes on only under the control process on which a person started it, and until a Stop.
 """
 
 import logging
 import threading
+import uuid
+from contextlib import suppress
 
 import msgspec
 
@@ -21,6 +23,7 @@ from firmware.records.wall_clock import restamp
 from firmware.service.context import run_context
 from firmware.service.planner import line_problem, queue_next, same_injection
 from firmware.service.raw import checksum
+from firmware.upkeep.swap import restore_is_ready
 from methods.errors import InputError
 from methods.standard import Method
 from methods.text import say
@@ -60,8 +63,9 @@ class Sequencer:
                 batch = store.batches.get(batch_id)
                 self._require_free(batch, status)
                 self._require_runnable(batch, status)
-                store.batches.update(batch_id, state="running", control_id=status.control_id, pause_reason="")
-                store.batches.update(batch_id, operator=user)
+                store.batches.update(
+                    batch_id, state="running", control_id=status.control_id, pause_reason="", operator=user
+                )
                 store.audit.record(user, "batch.start", f"batch {batch_id}")
             self._stopped = False
             self.step()
@@ -82,15 +86,17 @@ class Sequencer:
         self._stopped = True
         try:
             self._link.send(Stop())
-            with self._lock:
-                # Again, in case a run was being handed over at the same moment.
-                self._link.send(Stop())
         finally:
-            self._record_stop(user)
+            with self._lock:
+                # Again, in case a batch was being started, or a run handed over, at the same moment.
+                self._stopped = True
+                with suppress(ControlUnavailableError):
+                    self._link.send(Stop())
+                self._record_stop(user)
 
     def _record_stop(self, user: str) -> None:
         try:
-            with self._lock, self._store.database.transaction():
+            with self._store.database.transaction():
                 self._store.audit.record(user, "instrument.stop", "instrument")
                 if batch := self._store.batches.latest_in("running"):
                     self._pause(batch, STOPPED, user)
@@ -103,6 +109,8 @@ class Sequencer:
             raise ConflictError(say("Clear the fault first: {cause}", cause=status.fault.message))
         if self._store.batches.latest_in("running"):
             raise ConflictError(say("A batch is running already."))
+        if restore_is_ready(self._store.folder.root):
+            raise ConflictError(say("A backup is about to be restored. Start the batch when that is done."))
         if status.state != "idle" and not (active and active.batch_id == batch.id):
             raise ConflictError(say("The instrument is busy. Wait for it, or press Stop."))
 
@@ -120,36 +128,47 @@ class Sequencer:
         self._store.disk().require(bytes_needed(method.program) * sum(run.state == "queued" for run in runs))
 
     def _go_on(self, batch: BatchRecord, status: Status) -> None:
-        upcoming = self._store.runs.next_queued(batch.id)
-        if upcoming is None:
-            with self._store.database.transaction():
-                self._store.batches.update(batch.id, state="finished", needs_analysis=True)
-                self._store.audit.record(APPLIANCE, "batch.finish", f"batch {batch.id}")
-        elif reason := self._hindrance(batch, status):
+        if self._finish_if_done(batch):
+            return
+        if reason := self._hindrance(batch, status):
             self._pause(batch, reason)
         elif status.state == "idle":
             try:
-                self._begin(batch, upcoming, status)
+                self._begin(batch, status)
             except (InputError, OSError) as error:
                 self._pause(batch, str(error))
+
+    def _finish_if_done(self, batch: BatchRecord) -> bool:
+        """In one transaction, so that a line added at this moment is not left behind in a finished batch."""
+        store = self._store
+        with store.database.transaction():
+            if store.runs.next_queued(batch.id):
+                return False
+            store.batches.update(batch.id, state="finished", pause_reason="", needs_analysis=True)
+            store.audit.record(APPLIANCE, "batch.finish", f"batch {batch.id}")
+            return True
 
     def _hindrance(self, batch: BatchRecord, status: Status) -> str:
         if status.fault:
             return status.fault.message
-        if status.control_id != batch.control_id:
+        # After the slash, the control process counts its stops.
+        if status.control_id.partition("/")[0] != batch.control_id.partition("/")[0]:
             return RESTARTED
-        return STOPPED if self._stopped else ""
+        return STOPPED if self._stopped or status.control_id != batch.control_id else ""
 
-    def _begin(self, batch: BatchRecord, run: RunRecord, status: Status) -> None:
+    def _begin(self, batch: BatchRecord, status: Status) -> None:
         store = self._store
         method = self._method(batch)
         store.disk().require(bytes_needed(method.program))
-        store.journal(run).parent.mkdir(parents=True, exist_ok=True)
         with store.database.transaction():
-            if store.runs.get(run.id) != run:
+            batch, run = store.batches.get(batch.id), store.runs.next_queued(batch.id)
+            if run is None:
                 return
+            store.journal(run).parent.mkdir(parents=True, exist_ok=True)
             store.runs.update(
                 run.id,
+                # A new file name, so that what an import that was cut short left there cannot pass for this run.
+                uid=uuid.uuid4().hex,
                 state="active",
                 sequence=store.runs.last_sequence() + 1,
                 operator=batch.operator,
@@ -184,8 +203,7 @@ class Sequencer:
         store = self._store
         path = store.journal(run)
         batch = store.batches.get(run.batch_id)
-        told = status.last_run.reason if status.last_run and status.last_run.run_id == run.uid else ""
-        reason = self._hindrance(batch, status) or told or STOPPED
+        reason = self._why_cut_short(batch, run, status)
         if not path.exists():
             with store.database.transaction():
                 store.runs.update(run.id, state="queued", sequence=None)
@@ -215,8 +233,13 @@ class Sequencer:
                 line = same_injection(run)
                 queue_next(store, store.runs.add(batch.id, line.role, line.fields, vial=line.vial))
                 self._pause(batch, reason)
-            elif batch.state == "paused" and not any(each.pending for each in store.runs.of_batch(batch.id)):
-                store.batches.update(batch.id, state="finished", pause_reason="")
+            elif batch.state == "paused":
+                self._finish_if_done(batch)
+
+    def _why_cut_short(self, batch: BatchRecord, run: RunRecord, status: Status) -> str:
+        if status.last_run and status.last_run.run_id == run.uid and not (status.fault or self._stopped):
+            return status.last_run.reason
+        return self._hindrance(batch, status) or batch.pause_reason or STOPPED
 
     def _pause(self, batch: BatchRecord, reason: str, user: str = APPLIANCE) -> None:
         with self._store.database.transaction():

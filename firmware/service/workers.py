@@ -11,6 +11,9 @@ from methods.text import say
 
 log = logging.getLogger(__name__)
 
+_RETRY_S = 3.0
+"""A job that fails, as on a full disk, would otherwise take a whole core to go on failing."""
+
 
 @dataclass
 class Worker:
@@ -41,7 +44,7 @@ class Worker:
             wait_s = self.first_after_s
             while not stopping.wait(wait_s):
                 self.step()
-                wait_s = self.period_s
+                wait_s = max(self.period_s, _RETRY_S) if self.problem else self.period_s
 
         thread = threading.Thread(target=repeat, name=self.name, daemon=True)
         thread.start()

@@ -43,7 +43,7 @@ def support_bundle(store: Store, status: object) -> bytes:
         "disk": store.disk(),
         "settings": store.settings.current.without_secrets(),
         "methods": store.library.all(),
-        "runs": [msgspec.structs.replace(run, fields={}) for run in recent_runs],
+        "runs": [msgspec.structs.replace(run, fields={}, source_file="", notes=[]) for run in recent_runs],
         "audit": [(entry.at, entry.action, entry.subject) for entry in store.audit.page("", _RECENT, 0)],
     }
     buffer = io.BytesIO()

@@ -3,7 +3,8 @@ import json
 import pytest
 
 from firmware.records.outbox import Outbox
-from tests.appliance import assay, sample
+from firmware.upkeep.swap import apply_restore
+from tests.appliance import assay, form, sample
 
 
 @pytest.fixture
@@ -17,7 +18,7 @@ def share(api, tmp_path):
 def delivered(lab, folder):
     lab.step()
     documents = [json.loads(path.read_text()) for path in sorted(folder.glob("*.json"))]
-    return [(each["name"], each["event"], each["revision"], each["reported"]["X"]) for each in documents]
+    return [(each["name"], each["event"], each["revision"], each["reported"].get("X")) for each in documents]
 
 
 def test_delivery_is_off_by_default(api):
@@ -42,7 +43,7 @@ def test_corrections_and_withdrawals_follow(lab, api, share):
     assert delivered(lab, share) == [
         ("A", "finished", 1, "1.50"),
         ("A", "finished", 2, "3.00"),
-        ("A", "withdrawn", 2, "3.00"),
+        ("A", "withdrawn", 2, None),
     ]
 
 
@@ -82,3 +83,46 @@ def test_an_administrator_can_give_a_delivery_up(lab, api, share):
     assay(api, sample("A", 150), sample("B", 250))
     api("DELETE", f"/deliveries/{api.get('/deliveries')['channels'][0]['first'][0]['id']}")
     assert [each[0] for each in delivered(lab, share)] == ["B"]
+
+
+def test_an_approved_number_that_is_corrected_is_withdrawn_until_it_is_approved_again(lab, api, share):
+    api("PATCH", "/settings", {"drop_folder": {"when": "approved"}})
+    run = f"/runs/{assay(api, sample('A', 150))['runs'][-1]['id']}"
+    api.post("/results/1/approve", {"revision": 1})
+    api("PATCH", run, {"fields": {"name": "A", "dilution": 2}, "reason": "Diluted"})
+    assert delivered(lab, share) == [("A", "approved", 1, "1.50"), ("A", "withdrawn", 1, None)]
+    api.post("/results/1/approve", {"revision": 2})
+    assert delivered(lab, share)[2:] == [("A", "approved", 2, "3.00")]
+
+
+def test_a_provisional_result_waits_for_its_batch_even_when_approved(lab, api, share):
+    api("PATCH", "/settings", {"drop_folder": {"when": "approved"}})
+    assay(api, sample("A", 150), finish=False)
+    api.post("/results/1/approve", {"revision": 1})
+    assert delivered(lab, share) == []
+    api.post("/batches/1/finish")
+    assert delivered(lab, share) == [("A", "approved", 1, "1.50")]
+
+
+def test_a_sent_result_that_changes_in_a_reopened_batch_is_withdrawn_meanwhile(lab, api, share):
+    run = f"/runs/{assay(api, sample('A', 150))['runs'][-1]['id']}"
+    api.post(f"{run}/repeat")
+    api("PATCH", run, {"fields": {"name": "A", "dilution": 2}, "reason": "Diluted"})
+    assert delivered(lab, share) == [("A", "finished", 1, "1.50"), ("A", "withdrawn", 1, None)]
+    api.post("/batches/1/finish")
+    assert delivered(lab, share)[2:] == [("A", "finished", 2, "3.00")]
+
+
+def test_a_result_number_that_a_restore_frees_does_not_pass_for_the_old_result(lab, api, share):
+    backup = api.get("/backup.zip")
+    assay(api, sample("A", 150))
+    lab.step()
+    api("POST", "/restore", **form(backup))
+    lab.stop_service()
+    apply_restore(lab.folder)
+    lab.restart_service()
+    assay(api, sample("B", 250))
+    lab.step()
+    first, second = (json.loads(path.read_text()) for path in share.glob("*.json"))
+    assert first["result_id"] == second["result_id"]
+    assert first["result_uid"] != second["result_uid"]

@@ -1,6 +1,7 @@
 import csv
 import io
 import sqlite3
+import time
 
 import pytest
 
@@ -264,3 +265,41 @@ def test_standards_that_are_left_out_do_not_come_back_as_a_stored_calibration(ap
     assert len(batch["results"]) == 1
     api("PATCH", f"/runs/{batch['runs'][0]['id']}", {"excluded": True, "reason": "Wrong vial"})
     assert api.get("/results")["results"] == []
+
+
+def test_a_result_whose_standard_was_just_corrected_is_not_final_and_cannot_be_approved(api):
+    first = assay(api)
+    [result] = imported_batch(api, first["batch"]["method_id"], [sample("B", 150)])["results"]
+    api("PATCH", f"/runs/{first['runs'][0]['id']}", {"fields": {"amounts": {"X": 1.02}}, "reason": "Mistyped"})
+    assert shown(api, result)["result"]["provisional"]
+    assert "changed" in api.refusal(409, "POST", f"/results/{result['id']}/approve", {"revision": 1})
+    assert not shown(api, result)["result"]["provisional"]
+
+
+def test_a_renamed_batch_is_found_by_its_new_name(api):
+    assay(api, sample("A", 150), name="Monday")
+    api("PATCH", "/batches/1", {"name": "Tuesday"})
+    assert [len(api.get(f"/results?search={day}")["results"]) for day in ("monday", "tuesday")] == [0, 1]
+
+
+def test_days_are_the_laboratorys_own(lab, api, monkeypatch):
+    lab.wall_clock.skip(hours=14)
+    assay(api, sample("Half past one in Tehran", 150))
+    with monkeypatch.context() as patch:
+        patch.setenv("TZ", "<+0330>-3:30")
+        time.tzset()
+        found = [len(api.get(f"/results?{days}")["results"]) for days in ("since=2026-03-03", "until=2026-03-02")]
+        assert api.get("/results?since=0001-01-01")["results"]
+    time.tzset()
+    assert found == [1, 0]
+
+
+def test_a_queued_run_has_no_trace_to_export_and_is_not_called_lost(api):
+    api.post("/batches", {"method_id": 1, "lines": [{"role": "blank"}]})
+    for suffix in ("csv", "cdf"):
+        assert api.refusal(409, "GET", f"/runs/1/trace.{suffix}") == "Run 1 has no trace."
+
+
+def test_fields_too_deep_to_read_back_are_refused(api):
+    body = '{"method_id": 1, "lines": [{"role": "blank", "fields": {"name": %s}}]}' % ("[" * 400 + "]" * 400)
+    assert "nested" in api.refusal(400, "POST", "/batches", data=body)

@@ -232,3 +232,37 @@ def test_a_result_appears_as_soon_as_its_blank_ladder_and_sample_exist(lab, api)
     assert corrected["corrected"]
     assert max(map(abs, corrected["signal"])) < 0.5
     assert min(corrected["oven_c"]) == pytest.approx(380, abs=1)
+
+
+def test_a_line_added_as_the_batch_ends_is_run_or_reopens_it(lab, api, monkeypatch):
+    batch = start(api, "A")
+    lab.link.run_until(lambda status: status.run_id is None)
+    find, late = lab.store.runs.next_queued, [{"role": "sample", "fields": {"name": "Late"}}]
+
+    def add_behind_its_back(batch_id):
+        found = find(batch_id)
+        if found is None and late and not lab.store.database._connection.in_transaction:
+            api.post(f"{batch}/lines", {"lines": [late.pop()]})
+        return found
+
+    monkeypatch.setattr(lab.store.runs, "next_queued", add_behind_its_back)
+    lab.finish_batch()
+    assert ("Late", "queued") not in queue(api, batch)
+
+
+def test_a_file_left_by_a_cut_import_does_not_pass_for_the_run(lab, api):
+    start(api, "A")
+    lab.finish_batch()
+    api.post("/runs/1/repeat")
+    first, second = (lab.store.journal(lab.store.runs.get(number)) for number in (1, 2))
+    second.write_bytes(first.read_bytes())
+    api.post("/batches/1/start")
+    api.post("/stop")
+    lab.advance(60)
+    assert queue(api, "/batches/1") == [("A", "complete"), ("A", "queued")]
+
+
+def test_a_time_that_cannot_be_right_is_refused(lab, api):
+    lab.wall_clock.on_network = False
+    for moment in ("0001-01-01T00:00:00+03:30", "9999-12-31T23:59:59-10:00"):
+        assert "year" in api.refusal(400, "PUT", "/clock", {"time": moment})

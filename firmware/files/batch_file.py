@@ -69,6 +69,7 @@ def read_batch_file(path: str | Path, progress: Callable[[int, int], None] | Non
     path = Path(path)
     with naming(str(path)):
         text = decode(read_bytes(path, MAX_BATCH_BYTES))
+    with naming(str(path), encoding_note(text)):
         document = parse_toml(text.text)
         standard = _standard(document)
         settings = registry.parse_settings(standard, _table(document, "settings"))

@@ -1,6 +1,7 @@
 """Bytes from disk, and text from bytes, however the file was saved."""
 
 import codecs
+import re
 import stat
 from pathlib import Path
 from typing import NamedTuple
@@ -17,9 +18,17 @@ _MARKS = (
 )
 _RUSSIAN = "оеаинтсрвлкмдпуяыьгзб"
 _PERSIAN = "ايردنهومتبسلکكشزفگع"
-# Each code page with the commonest letters of the language that it is used for.
-_CODE_PAGES = {"windows-1251": _RUSSIAN, "windows-1256": _PERSIAN, "cp866": _RUSSIAN, "koi8-r": _RUSSIAN}
-_ASCII = bytes(range(128))
+# Each code page with the commonest letters of the language that it is used for, and less weight if it is rare.
+_CODE_PAGES = {
+    "windows-1251": (_RUSSIAN, 1.0),
+    "windows-1256": (_PERSIAN, 0.9),
+    "cp866": (_RUSSIAN, 0.9),
+    "koi8-r": (_RUSSIAN, 0.8),
+}
+_WESTERN_ALONE = [sign.encode("latin-1") for sign in "àéØø×"]
+_STRAY = "[^ А-яЁё\u0621-\u06cc\u200c«»№°µ±–—…“”„،؛؟\u00a0]"
+"""What Russian and Persian text does not hold."""
+_TWO_BYTE_PAGES = (("cp949", "euc-kr", "\uac00-\ud7a3"), ("GBK", "gbk", "\u3000-\u303f\u4e00-\u9fff\uff00-\uff5e°℃μ"))
 
 
 class Text(NamedTuple):
@@ -106,14 +115,27 @@ def _mostly_utf8(data: bytes) -> bool:
 
 def _code_page(data: bytes) -> str:
     head = data[:65536]
-    high = head.translate(None, _ASCII)
+    runs = re.findall(rb"[\x80-\xff]+", head)
+    count = sum(map(len, runs))
     # Western text has an accent here and there; Cyrillic and Persian words are made of high bytes throughout.
-    in_words = sum(len(run) for run in head.translate(b" " * 128 + bytes(range(128, 256))).split() if len(run) > 2)
-    if in_words <= len(high) / 3:
+    words = re.findall(rb"[\x80-\xff]{3,}|(?<![A-Za-z\x80-\xff])[\xc0-\xff]{1,2}(?![A-Za-z\x80-\xff])", head)
+    if sum(len(word) for word in words if word not in _WESTERN_ALONE) <= count / 3:
         return "windows-1252"
-    return max(_CODE_PAGES, key=lambda page: _likeness(high.decode(page, errors="replace"), _CODE_PAGES[page]))
+    readings = {page: b" ".join(runs).decode(page, errors="replace") for page in _CODE_PAGES}
+    best = max(readings, key=lambda page: _likeness(readings[page], *_CODE_PAGES[page]))
+    return (_two_byte_page(head) if len(re.findall(_STRAY, readings[best])) > count / 8 else None) or best
 
 
-def _likeness(letters: str, commonest: str) -> float:
+def _two_byte_page(head: bytes) -> str | None:
+    """Korean comes first, since its syllables take up a part of the codes of the common Chinese characters."""
+    for page, narrow, letters in _TWO_BYTE_PAGES:
+        if re.fullmatch(f"[\0-\x7f{letters}]*\ufffd?", head.decode(narrow, errors="replace")):
+            return page
+    return None
+
+
+def _likeness(words: str, commonest: str, odds: float) -> float:
+    """A word may be all in capitals, as headings and sample names often are; a capital within a word is a bad sign."""
     weights = {letter: 2 - rank / len(commonest) for rank, letter in enumerate(commonest)}
-    return sum(weights.get(letter, weights.get(letter.lower(), 0) / 2) for letter in letters)
+    letters = "".join(word.lower() if word.isupper() or word.istitle() else word for word in words.split(" "))
+    return odds * sum(weights.get(letter, 0) for letter in letters)

@@ -12,9 +12,10 @@ from methods.trace import Trace
 MAX_FILE_BYTES = 64_000_000
 MAX_POINTS = 1_000_000
 """A 4-hour run at 50 Hz has 720,000."""
+MAX_TITLE_LINES = 1000
 
 TimeUnit = Literal["min", "s", "ms"]
-SECONDS_PER: dict[str, float] = {"min": 60.0, "s": 1.0, "ms": 0.001}
+SECONDS_PER: dict[str, float] = {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 0.001}
 
 
 class ReadOptions(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, omit_defaults=True):

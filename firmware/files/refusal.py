@@ -1,6 +1,6 @@
 """Say where a refusal comes from."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from methods.errors import InputError
@@ -12,12 +12,12 @@ def located(place: str, sentence: str) -> str:
 
 
 @contextmanager
-def naming(place: str) -> Iterator[None]:
-    """Put the name of a file, or of a part of one, before any refusal raised inside."""
+def naming(place: str, doubts: Sequence[str] = ()) -> Iterator[None]:
+    """Put the name of a file, or of a part of one, before any refusal raised inside, and any `doubts` after it."""
     try:
         yield
     except InputError as error:
-        raise type(error)(located(place, str(error))) from None
+        raise type(error)(located(place, " ".join([str(error), *doubts]))) from None
 
 
 def at_line(number: int, sentence: str) -> InputError:

@@ -10,11 +10,9 @@ import msgspec
 import numpy as np
 
 from firmware.files.decoding import decode, encoding_note, read_bytes
-from firmware.files.model import MAX_FILE_BYTES, MAX_POINTS, ReadOptions, TraceFile
+from firmware.files.model import MAX_FILE_BYTES, MAX_POINTS, MAX_TITLE_LINES, ReadOptions, TraceFile
 from firmware.files.numerals import LARGEST
 from firmware.files.readers import headings, timing
-from firmware.files.readers.layout import MAX_TITLE_LINES
-from firmware.files.readers.table import read_table
 from firmware.files.refusal import located, naming, shown
 from firmware.files.spreadsheet import OLE_MAGIC, ZIP_MAGIC, open_sheets, sheet_text
 from methods.errors import InputError
@@ -80,10 +78,25 @@ def _read_text(text: str, options: ReadOptions) -> TraceFile:
 
         if reader := export_reader(text):
             return reader(text, options)
+    return _read_plain_table(text, options)
+
+
+def _read_plain_table(text: str, options: ReadOptions) -> TraceFile:
+    from firmware.files.readers.table import read_table
+
     if options.channel not in (None, 1, "1"):
         raise InputError(
             say("A table has columns, not channels: set the signal column (--signal-column, signal_column).")
         )
+    rows = text[len(text) // 2 :][:2000].split("\n")[1:-1]
+    if rows and all(row.count('"') == 2 and row[0] == row[-1] == '"' for row in rows):
+        # A spreadsheet that took each line for one cell saves it in quotation marks.
+        text = re.sub(r'^"([^"\n]*)"$', r"\1", text, flags=re.MULTILINE)
+    if any(":" in row for row in rows):
+        from firmware.files.readers.clock import read_clock_table
+
+        if file := read_clock_table(text, rows, options):
+            return file
     return read_table(text, options)
 
 

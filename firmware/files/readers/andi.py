@@ -49,11 +49,11 @@ def _trace(dataset: Dataset, options: ReadOptions, notes: list[str]) -> Trace:
     uniform = str(ordinate.attributes.get("uniform_sampling_flag", "Y")).upper() != "N"
     if "raw_data_retention" in dataset.variables and not (uniform and step > 0):
         times = _series(dataset.variables["raw_data_retention"])
-        return _timed(times, signal, _time_unit(dataset, options, float(times[-1]), notes), unit, notes)
+        return _timed(times, signal, _time_unit(dataset, options, float(times[-1]), times.size, notes), unit, notes)
     if step <= 0:
         raise InputError(say("This ANDI file gives neither a sampling interval nor the times of its points."))
     # The run length is not used: in real files it often contradicts the number of points.
-    scale = SECONDS_PER[_time_unit(dataset, options, step * signal.size, notes)]
+    scale = SECONDS_PER[_time_unit(dataset, options, step * signal.size, signal.size, notes)]
     start_s = float(f"{_scalar(dataset, 'actual_delay_time') * scale:.7g}")
     return Trace(signal, start_s, timing.tidy_step(step * scale, step * scale * _FLOAT32_DOUBT), unit)
 
@@ -65,12 +65,13 @@ def _timed(times: Floats, signal: Floats, time_unit: str, unit: str, notes: list
     return trace
 
 
-def _time_unit(dataset: Dataset, options: ReadOptions, length: float, notes: list[str]) -> str:
+def _time_unit(dataset: Dataset, options: ReadOptions, length: float, count: int, notes: list[str]) -> str:
     if options.time_unit:
         return options.time_unit
     stated = headings.time_unit(_text(dataset, "retention_unit") or _text(dataset, "retention_units"))
-    # Some programs mean the stated minutes for the peak table alone. No run lasts half a day, or a few seconds.
-    if stated and not (stated == "min" and length > 720):
+    # Some programs mean the stated minutes for the peak table alone. No run lasts half a day, nor takes hours over
+    # a point every few seconds.
+    if stated and not (stated == "min" and (length > 720 or (length > 120 and length / count > 0.049))):
         return stated
     unit = "min" if length < 20 else "s"
     notes.append(timing.assumed_unit_note(unit, length))
@@ -92,11 +93,11 @@ def _series(variable: Variable) -> Floats:
 
 
 def _scalar(dataset: Dataset, name: str) -> float:
-    """0 where the file leaves it out."""
-    variable = dataset.variables.get(name)
-    if variable is None or variable.values.size != 1 or variable.values.dtype.kind == "S":
+    """From a variable, or else from an attribute; 0 where the file leaves it out."""
+    values = dataset.variables[name].values if name in dataset.variables else dataset.attributes.get(name)
+    if not isinstance(values, np.ndarray) or values.size != 1 or values.dtype.kind == "S":
         return 0.0
-    value = float(variable.values.item())
+    value = float(values.item())
     return value if 1 / LARGEST <= abs(value) <= LARGEST and value != _ABSENT else 0.0
 
 

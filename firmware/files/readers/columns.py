@@ -106,6 +106,7 @@ def _time_column(layout: Layout, candidates: list[int]) -> tuple[int, bool]:
 def _signal_column(layout: Layout, time: int) -> tuple[int, bool]:
     names = layout.names
     named = [c for c, name in enumerate(names) if c != time and headings.is_signal(name) and not headings.is_time(name)]
+    named = [column for column in named if not headings.is_condition(names[column])]
     # A column headed as the signal is read even if it holds no numbers, so that its fault is reported.
     named = [column for column in named if column in layout.numeric] or named
     others = [
@@ -114,7 +115,7 @@ def _signal_column(layout: Layout, time: int) -> tuple[int, bool]:
         if column != time and not (headings.is_time(names[column]) or headings.is_step(names[column]))
         if not (headings.is_counter(names[column]) or (column < time and _counts(layout, column)))
     ]
-    candidates = named or sorted(others, key=lambda column: column < time)
+    candidates = named or sorted(others, key=lambda column: (headings.is_condition(names[column]), column < time))
     if not candidates:
         raise InputError(say("No column of the signal was found among: {text}.", text=headings.listed(names)))
     return candidates[0], len(candidates) == 1 and all(names[column] for column in others if column != candidates[0])

@@ -75,6 +75,9 @@ def _labsolutions(text: str, options: ReadOptions) -> TraceFile:
     index, notes = headings.choose_channel([mark[1] for mark, _ in sections], options.channel)
     mark, end = sections[index]
     body = text[mark.start() : end]
+    if re.search(r"^[0-9]+,[0-9]{5},-?[0-9]+$", body[:1000], re.MULTILINE):
+        # Decimal commas among the separators. The intensities are whole numbers, so only the time has one.
+        body = re.sub(r"^(-?[0-9]+),(?=[0-9]{5},)", r"\1.", body, flags=re.MULTILINE)
     header = body[:1000]
     expected = Expected(_count(header, "# of Points"))
     table = read_table(body, options, expected, text.count("\n", 0, mark.start()) + 1)
@@ -91,16 +94,18 @@ def _labsolutions(text: str, options: ReadOptions) -> TraceFile:
 
 def _chromeleon(text: str, options: ReadOptions) -> TraceFile:
     header = text[:_HEAD_CHARACTERS]
-    varying = _field(header, r"Min\. Step \(s\)") != _field(header, r"Max\. Step \(s\)")
+    points = _count(header, "Data Points|Number of Points")
+    shortest, longest = (_field(header, rf"{end}\. Step \(s\)") for end in ("Min", "Max"))
+    # Where the header is silent on the step, its count of points is what shows a gap.
+    varying = shortest != longest or (not shortest and points is not None)
     mark = re.search(r'^"?(Chromatogram|Raw) Data:', header, re.MULTILINE | re.IGNORECASE)
     start = mark.start() if mark else 0
-    expected = Expected(_count(header, "Data Points|Number of Points"), varying)
-    table = read_table(text[start:], options, expected, header.count("\n", 0, start) + 1)
+    table = read_table(text[start:], options, Expected(points, varying), header.count("\n", 0, start) + 1)
     return TraceFile(
         trace=table.trace,
         format="Chromeleon",
         notes=table.notes + headings.choose_channel([_field(header, "Channel")], options.channel)[1],
-        sample_name=_field(header, "Injection|Sample Name"),
+        sample_name=_field(header, "Injection|Name|Sample Name"),
         operator=_field(header, "Operator"),
     )
 
@@ -151,7 +156,7 @@ def _peaksimple(text: str, options: ReadOptions) -> TraceFile:
 
 def _header_and_values(text: str, *, pairs: bool) -> tuple[str, Floats]:
     """Split a file that lists one point to a line. Of PeakSimple's `pairs` the first number is the signal."""
-    keys = re.compile(r'^[ "]*(<[A-Z ]+> *=|[A-Za-z ]+:).*\n?', re.MULTILINE)
+    keys = re.compile(r'^[ "]*(<[^<>\n]{1,40}> *=|[A-Za-z ]+:).*\n?', re.MULTILINE)
     start = max((key.end() for key in keys.finditer(text, 0, _HEAD_CHARACTERS)), default=0)
     lots = [np.empty(0)]
     for first, chunk in chunks(text, start, text.count("\n", 0, start) + 1):

@@ -13,10 +13,14 @@ _TIME_UNITS = {
     "s": "s sec secs second seconds sek sekunden secondes segundos с сек секунды секунд секундах ثانیه ثانيه",
 }
 _TIME_UNIT_OF = {word: unit for unit, words in _TIME_UNITS.items() for word in words.split()}
+# These are units only beside a word for time. A Latin "c" is often typed for the Russian one.
+_DOUBTFUL_UNIT_OF = {"c": "s", **dict.fromkeys(("h", "hr", "hour", "hours", "ч", "час", "часы"), "h")}
 _TIME = re.compile(r"\b(r?time|t|rt|tr|retention|zeit|retentionszeit|temps|tiempo|tempo|время|زمان)\b")
 _SIGNAL = re.compile(
-    r"signal|intens|value|response|detector|abundance|fid|tcd|wert|сигнал|интенс|отклик|пид|سیگنال|شدت"
+    r"signal|intens|value|response|detector|abundance|voltage|reading|\btic\b|fid|tcd|wert|"
+    r"сигнал|интенс|отклик|напряж|пид|سیگنال|شدت"
 )
+_CONDITION = re.compile(r"temp(?![so])|oven|pressure|flow|°|темпер|термостат|давлен|расход|دما|فشار")
 _COUNTER = re.compile(r"(unnamed( \d+)?|index|idx|i|n|no|nr|id|row|point|points|scan|slice|номер|п п|индекс|ردیف)")
 _STEP = re.compile(r"\b(step|schritt|schrittweite|pas|шаг)\b")
 _SIGNAL_UNITS = {
@@ -37,7 +41,9 @@ def _words(heading: str) -> list[str]:
 
 
 def time_unit(heading: str) -> str | None:
-    return next((_TIME_UNIT_OF[word] for word in reversed(_words(heading)) if word in _TIME_UNIT_OF), None)
+    words = _words(heading)
+    unit = next((_TIME_UNIT_OF[word] for word in reversed(words) if word in _TIME_UNIT_OF), None)
+    return unit or (_DOUBTFUL_UNIT_OF.get(words[-1]) if _TIME.search(" ".join(words)) else None)
 
 
 def is_time(heading: str) -> bool:
@@ -55,6 +61,11 @@ def is_step(heading: str) -> bool:
 
 def is_signal(heading: str) -> bool:
     return bool(_SIGNAL.search(heading.casefold())) or signal_unit(heading) in _SIGNAL_UNITS
+
+
+def is_condition(heading: str) -> bool:
+    """A temperature, pressure or flow that was logged beside the signal."""
+    return bool(_CONDITION.search(heading.casefold()))
 
 
 def is_counter(heading: str) -> bool:

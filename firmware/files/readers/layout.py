@@ -12,7 +12,6 @@ from firmware.files.spreadsheet import MAX_COLUMNS
 from methods.errors import InputError
 from methods.text import say
 
-MAX_TITLE_LINES = 1000
 LONGEST_LINE = 20_000
 
 _SAMPLE_ROWS = 40
@@ -153,6 +152,9 @@ def _names(line: str, separator: str, width: int) -> list[str]:
         cells = next((way for way in ways if len(way) == width), ways[0])
     else:
         cells = split(line, separator)
+        # In "Time, min,Signal, mV" the commas before a space belong to the headings.
+        if separator == "," and len(joined := re.split(",(?! )", line[:LONGEST_LINE])) == width > 1:
+            cells = joined if len(cells) > width else cells
     names = [cell.strip().strip('"') for cell in cells[:MAX_COLUMNS]]
     # R leaves the column of row numbers without a heading.
     return ["", *names] if len(names) == width - 1 > 1 and headings.is_time(names[0]) else names

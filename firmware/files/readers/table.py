@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware.files.model import MAX_POINTS, ReadOptions, TraceFile
+from firmware.files.model import MAX_POINTS, MAX_TITLE_LINES, ReadOptions, TraceFile
 from firmware.files.numerals import LARGEST, Notation, lone_number, parse_number, plain
 from firmware.files.readers import headings, timing
 from firmware.files.readers.columns import Columns, choose_columns
-from firmware.files.readers.layout import MAX_TITLE_LINES, Layout, find_layout, split
+from firmware.files.readers.layout import Layout, find_layout, split
 from firmware.files.refusal import at_line, shown
 from methods.errors import InputError
 from methods.text import say
@@ -33,7 +33,7 @@ class Expected(NamedTuple):
 def read_table(text: str, options: ReadOptions, expected: Expected | None = None, first_line: int = 1) -> TraceFile:
     """`first_line` is the number that `text` begins with in its file."""
     expected = expected or Expected()
-    head, layout = _head(text)
+    head, layout = head_and_layout(text)
     offset = sum(map(len, head[: layout.start])) + layout.start
     columns = choose_columns(layout, options, _scattered_rows(text, offset, layout.separator))
     reader = _RowReader(layout, columns, {line.strip() for line in head[max(0, layout.start - 2) : layout.start]})
@@ -74,7 +74,7 @@ def _scattered_rows(text: str, offset: int, separator: str) -> list[list[str]]:
     return [split(line, separator) for at in places for line in text[at : at + 1000].split("\n", 2)[1:-1]]
 
 
-def _head(text: str) -> tuple[list[str], Layout]:
+def head_and_layout(text: str) -> tuple[list[str], Layout]:
     def first_lines(count: int) -> list[str]:
         return text[:2_000_000].split("\n", count)[:count]
 
@@ -176,6 +176,8 @@ class _RowReader:
         bare = line.strip(self._layout.separator + ' \t"\u00a0')
         if not bare:
             return
+        if "\0\0" in line:  # What a power cut leaves in place of the rows that were not yet written.
+            raise at_line(number, say("The file is truncated or damaged."))
         refusal = at_line(number, no_number(time_text, self._columns.time_notation))
         self._skipped += 1
         if self._skipped > _MAX_SKIPPED_LINES:

@@ -1,6 +1,5 @@
 """Agilent ChemStation `.ch` and Shimadzu `.gcd` files, decoded by openreadout and checked here."""
 
-import re
 import struct
 from dataclasses import replace
 from datetime import datetime
@@ -8,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from firmware.files.model import ReadOptions, TraceFile
+from firmware.files.model import MAX_POINTS, ReadOptions, TraceFile
 from firmware.files.readers import headings, timing
 from firmware.files.spreadsheet import old_workbook_refusal
 from methods.errors import InputError
@@ -19,28 +18,31 @@ from methods.trace import Trace
 _RATE_AT = {"81": 0x212, "179": 0x101A, "181": 0x101A}
 _RATES_HZ = {base * 10.0**power for base in (1, 1.25, 2, 2.5, 4, 5, 6.25) for power in range(-1, 4)}
 _SLACK_POINTS = 2.5
-_PREAMBLE_BYTES = 2048
-_VERSION_8_SCALE = 1.33321110047553
-
-
-def chemstation_version(data: bytes) -> str | None:
-    found = re.match(rb"\x01(\d)|\x02(\d\d)|\x03(\d\d\d)", data)
-    return found[found.lastindex or 0].decode() if found else None
+_SHORT_HEADER_BYTES, _LONG_HEADER_BYTES, _LAST_BLOCK_BYTES = 0x400, 0x1800, 0x800
+_BODY_BLOCK_AT, _TIMES_AT, _KIND_AT, _OFFSET_AND_SCALE_AT = 0x108, 0x11A, 0x21E, 0x27C
+# By version and kind, as the Chromatography Toolbox for MATLAB has them.
+_FIXED_SCALES = {"8": dict.fromkeys((1, 2, 3), 1.33321110047553), "30": {1: 1.0, 2: 0.00240841663372301}}
 
 
 def read_chemstation(data: bytes, options: ReadOptions) -> TraceFile:
-    version = chemstation_version(data) or ""
-    if len(data) < (0x1800 if len(version) == 3 else 0x400):
+    version = data[1 : 1 + data[0]].decode()
+    if len(data) < (_LONG_HEADER_BYTES if len(version) == 3 else _SHORT_HEADER_BYTES):
         raise _damaged()
-    if version == "8":
-        file = _decode(_as_version_30(data), "signal.ch", options)
-        note = say("This is a ChemStation file of version 8. Compare the size of one peak with its old report.")
-        return replace(file, notes=[*file.notes, note])
-    if version == "179" and int.from_bytes(data[0x1800:0x1804]) == _PREAMBLE_BYTES:
-        # A further block of header, which begins with its own length, would be read as 256 points.
-        data = data[:0x1800] + data[0x1800 + _PREAMBLE_BYTES :]
+    if version in _FIXED_SCALES:
+        data = _as_version_30(data, _FIXED_SCALES[version])
+    elif version in ("130", "179", "181"):
+        data = _with_whole_header(data)
     file = _decode(data, "signal.ch", options)
-    return _held_to_its_rate(file, data, _RATE_AT[version]) if version in _RATE_AT else file
+    if version in _RATE_AT:
+        seconds, points = struct.unpack_from(">HH", data, _RATE_AT[version])
+        return _held_to_a_rate(file, struct.unpack_from(">ff", data, _TIMES_AT), points / seconds if seconds else 0.0)
+    if not data.endswith(b"\0\0"):
+        # These versions state no rate, but close with a zero. Without it the file may have been cut between records.
+        file = _held_to_a_rate(file, struct.unpack_from(">ii", data, _TIMES_AT), 0.0)
+    if version != "8":
+        return file
+    note = say("This is a ChemStation file of version 8. Compare the size of one peak with its old report.")
+    return replace(file, notes=[*file.notes, note])
 
 
 def read_shimadzu(data: bytes, options: ReadOptions) -> TraceFile:
@@ -50,25 +52,32 @@ def read_shimadzu(data: bytes, options: ReadOptions) -> TraceFile:
     return _decode(data, "run.gcd", options)
 
 
-def _as_version_30(data: bytes) -> bytes:
-    """Version 8 is laid out as version 30 is, but its early kinds have a fixed scale."""
+def _as_version_30(data: bytes, fixed_scales: dict[int, float]) -> bytes:
+    """Version 8 is laid out as version 30 is. The early kinds of both have a fixed scale, whatever the header holds."""
     patched = bytearray(b"\x0230\x00" + data[4:])
-    if int.from_bytes(data[0x21E:0x222]) in (1, 2, 3):
-        struct.pack_into(">dd", patched, 0x27C, 0.0, _VERSION_8_SCALE)
+    if scale := fixed_scales.get(int.from_bytes(data[_KIND_AT : _KIND_AT + 4])):
+        struct.pack_into(">dd", patched, _OFFSET_AND_SCALE_AT, 0.0, scale)
     return bytes(patched)
 
 
-def _held_to_its_rate(file: TraceFile, data: bytes, rate_at: int) -> TraceFile:
+def _with_whole_header(data: bytes) -> bytes:
+    """The header's last block begins with its own length. Left out of the count, it would be read as 256 points."""
+    patched = bytearray(data)
+    end = _LONG_HEADER_BYTES
+    if int.from_bytes(data[end : end + 4]) == _LAST_BLOCK_BYTES:
+        end += _LAST_BLOCK_BYTES
+    (blocks,) = struct.unpack_from(">I", data, _BODY_BLOCK_AT)
+    struct.pack_into(">I", patched, _BODY_BLOCK_AT, max(blocks, end // 512 + 1))
+    return bytes(patched)
+
+
+def _held_to_a_rate(file: TraceFile, times_ms: tuple[float, ...], stated_hz: float) -> TraceFile:
     """The header has no count of points, so openreadout stretches a truncated trace over the whole run."""
-    seconds, points = struct.unpack_from(">HH", data, rate_at)
-    first_ms, last_ms = struct.unpack_from(">ff", data, 0x11A)
-    length_s, count = (last_ms - first_ms) / 1000, file.trace.signal.size
-    stated = [points / seconds] if seconds and points / seconds in _RATES_HZ else []
-    for rate_hz in stated:
-        if count < length_s * rate_hz + 0.5 - _SLACK_POINTS:
-            timing.check_declared(count, round(length_s * rate_hz) + 1)
-    for rate_hz in [*stated, *_RATES_HZ]:
-        if abs(length_s * rate_hz + 0.5 - count) <= _SLACK_POINTS:
+    length_s, count = (times_ms[1] - times_ms[0]) / 1000, file.trace.signal.size
+    if stated_hz in _RATES_HZ and count < length_s * stated_hz + 0.5 - _SLACK_POINTS < MAX_POINTS:
+        timing.check_declared(count, round(length_s * stated_hz) + 1)
+    for rate_hz in (stated_hz, *_RATES_HZ):
+        if rate_hz and abs(length_s * rate_hz + 0.5 - count) <= _SLACK_POINTS:
             return replace(file, trace=replace(file.trace, step_s=1 / rate_hz))
     raise InputError(
         say(

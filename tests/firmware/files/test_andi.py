@@ -117,3 +117,13 @@ def test_times_in_place_of_an_interval_in_every_kind_of_layout(read, length, ver
 def test_a_faulty_file_is_refused(read, content, said):
     with pytest.raises(InputError, match=said):
         read(content)
+
+
+def test_minutes_that_are_meant_for_the_peak_table_alone_do_not_stretch_a_short_run(read):
+    file = read(foreign({"retention_unit": "Minutes"}, {"actual_sampling_interval": 0.5}))
+    assert file.trace.step_s == 0.5
+    assert "seconds were assumed" in file.notes[0]
+
+
+def test_an_interval_given_as_an_attribute(read):
+    assert read(foreign({"retention_unit": "sec", "actual_sampling_interval": np.float32(0.2)}, {})).trace.step_s == 0.2

@@ -90,3 +90,25 @@ def test_what_is_written_is_read_back(save):
     assert (run.fields.name, run.fields.edits[0].at_min) == (name, 1e-7)
     assert (source.batch.program, source.simulated) == (program, True)
     assert source.batch.settings.retention_min == settings["retention_min"]
+
+
+@pytest.mark.parametrize(
+    ("name", "encoding"),
+    [
+        ("МАСЛО МОТОРНОЕ", "cp1251"),
+        ("СЖК", "cp1251"),
+        ("روغن موتور", "cp1256"),
+        ("Huile à moteur", "cp1252"),
+        ("发动机润滑油", "gbk"),
+        ("엔진 오일", "cp949"),
+    ],
+)
+def test_a_name_in_a_code_page_is_read_and_the_guess_is_told(save, name, encoding):
+    source = read_batch_file(save(BATCH.replace("Масло моторное", name), encoding))
+    assert source.batch.runs[0].fields.name == name
+    assert "The encoding is in doubt" in source.notes[0]
+
+
+def test_a_refusal_tells_of_a_guessed_code_page_too(save):
+    with pytest.raises(InputError, match=r"not valid TOML.*save it as UTF-8"):
+        read_batch_file(save(BATCH.replace("Масло моторное", "サンプル表"), "cp932"))

@@ -129,3 +129,17 @@ def test_an_export_that_was_cut_at_the_end_of_a_line_is_refused(read, content):
 def test_a_faulty_export_is_refused_and_no_rate_is_guessed(read, content, said):
     with pytest.raises(InputError, match=said):
         read(content)
+
+
+def test_labsolutions_with_decimal_commas_between_commas(read):
+    assert_is_the_trace(read(labsolutions(",").replace("0.", "0,").replace("1.", "1,")).trace)
+
+
+def test_chromeleon_that_calls_the_injection_by_name_and_is_silent_on_its_step(read):
+    rows = [row for index, row in enumerate(CHROMELEON_ROWS) if 240 < index < 360 or index % 5 == 0]
+    text = chromeleon(rows).replace("Injection\t", "Name\t").replace("Min. Step (s)\t0.2\nMax. Step (s)\t0.2\n", "")
+    file = read(text)
+    assert file.sample_name == "Oil 5"
+    assert file.trace.signal.sum() * file.trace.step_s == pytest.approx(SIGNAL.sum() * 0.2, rel=2e-3)
+    with pytest.raises(InputError, match="truncated"):
+        read(text.replace(rows[100] + "\n", ""))

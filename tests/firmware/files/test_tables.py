@@ -19,6 +19,11 @@ PLAIN = {
     "Ctrl-Z": table() + "\x1a",
     **{f"Russian in {code}": RUSSIAN.encode(code) for code in ("utf-8", "utf-16", "utf-16-le", "utf-16-be", "utf-32")},
     **{f"Russian in {code}": RUSSIAN.encode(code) for code in ("cp1251", "cp866", "koi8-r")},
+    "Russian in capitals": table("ВРЕМЯ, С;СИГНАЛ, МВ", "{s:.1f};{y:.4f}", comma=True).encode("cp1251"),
+    "Russian units alone": table("t, с\tU, мВ", "{s:.1f}\t{y:.4f}", comma=True).encode("cp1251"),
+    "Russian with a Latin c": table("Время, c;Сигнал, мВ", "{s:.1f};{y:.4f}", comma=True),
+    "commas in the headings": table("Время, мин,Сигнал, мВ"),
+    "each line in quotation marks": table('"time_min,signal_mV"', '"{min:.5f},{y:.4f}"'),
     "Persian": table("زمان (دقیقه),سیگنال (mV)").translate(PERSIAN_DIGITS),
     "Persian in cp1256": table("زمان (دقيقه),سيگنال (mV)").encode("cp1256"),
     "capitals": table("TIME_MIN,SIGNAL_MV"),
@@ -220,3 +225,18 @@ def test_the_bare_trace_comes_with_warnings_for_its_guesses(tmp_path):
     (tmp_path / "a.xy").write_text(table(""))
     with pytest.warns(UserWarning, match="minutes were assumed"):
         read_trace(tmp_path / "a.xy")
+
+
+def test_times_in_hours(read):
+    rows = [f"{time_s / 3600:.9f},{value}\n" for time_s, value in zip(TIME_S, SIGNAL, strict=True)]
+    assert_is_the_trace(read("".join(["Time (h),Signal (mV)\n", *rows])).trace)
+
+
+@pytest.mark.parametrize("heading", ["time_min,Detector temperature,Ch1", "time_min,oven_c,U", "t (min),RI,TIC"])
+def test_a_logged_condition_is_not_taken_for_the_signal(read, heading):
+    assert np.array_equal(read(table(heading, "{min:.5f},250.0,{y:.4f}")).trace.signal, SIGNAL)
+
+
+def test_zeros_in_place_of_the_last_rows_are_no_footer(read):
+    with pytest.raises(InputError, match="Line 602: The file is truncated"):
+        read(table() + "\0" * 4096)

@@ -7,6 +7,8 @@ from firmware.journal.imported import write_journal
 from firmware.journal.model import Header
 from methods.errors import InputError
 from methods.trace import Trace
+from tests.firmware.files.compound import gcd
+from tests.firmware.files.samples import SIGNAL
 from tests.shared import SHARED, needs_shared
 
 CH_FILES = sorted(SHARED.glob("real/formats/*/*.ch"))
@@ -71,3 +73,50 @@ def test_a_run_journal_is_read_with_its_warnings(read, tmp_path):
     file = read((tmp_path / "a.rgc").read_bytes())
     assert (file.trace.signal.tolist(), file.simulated, file.injected.year) == ([0, 1, 2, 3], True, 2026)
     assert file.notes == ["2 slices were clipped or not measured properly."]
+
+
+@needs_shared
+def test_a_header_that_leaves_out_its_last_block_gives_no_256_false_points(read):
+    data = next(path for path in CH_FILES if "179" in path.name).read_bytes()
+    shorter = data[:0x108] + (9).to_bytes(4) + data[0x10C:]
+    assert np.array_equal(read(shorter).trace.signal, read(data).trace.signal)
+
+
+def version_181(counts, rate=(1000, 5000), step_ms=200):
+    """Each point as an escape and its 48-bit value, then the closing zero."""
+    header = bytearray(0x1800)
+    header[:4] = b"\x03181"
+    header[0x146:0x14D] = b"\x03" + "181".encode("utf-16-le")
+    struct.pack_into(">I", header, 0x108, 13)
+    struct.pack_into(">ff", header, 0x11A, 0, step_ms * (len(counts) - 1))
+    struct.pack_into(">HH", header, 0x101A, *rate)
+    struct.pack_into(">d", header, 0x127C, 0.5)
+    return bytes(header) + b"".join(b"\x7f\xff" + count.to_bytes(6, signed=True) for count in counts) + bytes(2)
+
+
+@pytest.mark.parametrize(("rate", "step_ms"), [((1000, 5000), 200), ((0, 0), 200), ((3, 50), 60)])
+def test_version_181_at_the_rate_that_it_states_or_a_usual_one(read, rate, step_ms):
+    data = version_181(range(-100, 700_000, 1000), rate, step_ms)
+    trace = read(data).trace
+    assert (trace.signal.tolist(), trace.step_s) == (list(range(-50, 350_000, 500)), pytest.approx(step_ms / 1000))
+    with pytest.raises(InputError, match="truncated"):
+        read(data[:-802])
+
+
+def test_version_8_cut_between_two_records_is_not_stretched(read):
+    data = bytearray(version_8(4, 0.5)[:1024] + struct.pack(">BB25h", 0x10, 25, *range(25)) * 40)
+    struct.pack_into(">ii", data, 0x11A, 0, 999 * 200)
+    assert read(bytes(data)).trace.step_s == 0.2
+    with pytest.raises(InputError, match="truncated"):
+        read(bytes(data[: -52 * 7]))
+
+
+def test_a_gcd_gives_each_detector_with_its_first_reading_one_step_in(read):
+    data = gcd(SIGNAL, 2 * SIGNAL)
+    first, second = read(data), read(data, channel="ch2").trace
+    assert (first.format, first.trace.start_s, first.trace.step_s, first.trace.unit) == ("Shimadzu", 0, 0.2, "µV")
+    assert np.array_equal(first.trace.signal[1:], SIGNAL)
+    assert np.array_equal(second.signal[1:], 2 * SIGNAL)
+    assert "several channels (1 Ch1, 2 Ch2)" in first.notes[0]
+    with pytest.raises(InputError, match="truncated"):
+        read(data[: len(data) // 2])

@@ -54,6 +54,25 @@ def test_stop_takes_one_tap_over_a_dialog_and_the_keyboard_with_nobody_signed_in
     assert lab.client().get("/runs")["runs"][0]["state"] == "interrupted"
 
 
+def test_from_another_computer_stop_needs_an_operator_and_then_acts(screen, lab):
+    start(lab)
+    lab.user("operator")
+    screen.context.set_extra_http_headers({"X-Forwarded-For": "192.0.2.7"})
+    screen.open().sees("Sign in to see this page.")
+    screen.tap(screen.page.get_by_role("button", name="Stop"))
+    screen.tap("Close")
+    screen.sees("Nothing was stopped.")
+    assert lab.link.status().run_id
+
+    screen.tap(screen.page.get_by_role("button", name="Stop"))
+    screen.field("User name").fill("operator")
+    screen.field("Password").fill(PASSWORD)
+    screen.tap("Sign in")
+    screen.sees("Stopped.")
+    lab.advance(1)
+    assert lab.link.status().run_id is None
+
+
 def test_a_stop_that_does_not_arrive_says_so(screen, lab):
     screen.expected_errors = ["ERR_INTERNET_DISCONNECTED"]
     start(lab)

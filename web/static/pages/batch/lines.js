@@ -10,17 +10,6 @@ import { dialog } from "../../ui/dialog.js";
 
 const OF_ONE_TRACE = ["edits", "peak_names"];
 
-/** The numbers that were entered for a run, as short texts. Tables by compound are given one by one. */
-export function enteredFigures(schema, fields) {
-  const entered = Object.entries(schema.properties).filter(([name, each]) => !each.readOnly && name in fields);
-  return entered.flatMap(([name, { title, type, propertyNames: keys }]) => {
-    if (typeof fields[name] === "number") return `${title}: ${fields[name]}`;
-    const label = (key) => keys?.enumTitles?.[keys.enum.indexOf(key)] ?? key;
-    const figures = type === "object" ? Object.entries(fields[name] ?? {}).filter(([, value]) => value !== null) : [];
-    return figures.length ? `${title}: ${figures.map(([key, value]) => `${label(key)} ${value}`).join("; ")}` : [];
-  });
-}
-
 /** Gives {element, read}, and `read` a Line. A `typed` run has its table of peaks, and no trace. */
 export function lineForm({ roles, method }, line, { typed = false, withVial = false } = {}) {
   const schemas = Object.entries(roles).map(([name, role]) => [name, role.label, resolved(role.schema)]);

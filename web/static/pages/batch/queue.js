@@ -5,8 +5,8 @@ import { t } from "../../core/words.js";
 import { resolved } from "../../forms/schema.js";
 import { menuButton } from "../../ui/menu.js";
 import { button, chooseFiles, details, iconButton, row, rows } from "../../ui/widgets.js";
-import { stateBadge } from "../run/row.js";
-import { addLine, editLine, enteredFigures, setExcluded } from "./lines.js";
+import { enteredFigures, stateBadge } from "../run/row.js";
+import { addLine, editLine, setExcluded } from "./lines.js";
 
 const isUnmade = (run) => ["queued", "skipped"].includes(run.state);
 const isMovable = (run) => isUnmade(run) || run.source !== "instrument";

@@ -39,7 +39,7 @@ export function attention(signal) {
     inject && injectNotice(inject, hasStartInput),
     paused && !fault && pausedNotice(paused),
     warnings?.map((warning) => notice("warn", warning)),
-    untuned && notice("plain", t("The oven has not been tuned yet."), link(t("Autotune"), "#/settings/tests")),
+    untuned && notice("warn", t("The oven has not been tuned yet."), link(t("Autotune"), "#/settings/tests")),
     needsSetup &&
       notice(
         "plain",
@@ -49,15 +49,14 @@ export function attention(signal) {
   ]);
   onStatus(({ status }) => {
     const { control, batch, run, warnings } = status ?? {};
-    const unused = status?.state === "idle" && !batch;
     draw({
       fault: control?.fault,
       inject: control?.waiting_for_injection && run && runTitle(run),
       hasStartInput: control?.has_start_input && !status.simulated,
       paused: batch?.state === "paused" && { id: batch.id, reason: batch.pause_reason, pending: batch.runs_pending },
       warnings,
-      untuned: unused && control.mode === "control" && !control.tuned && !status.simulated,
-      needsSetup: unused && session.needs_setup,
+      untuned: status?.state === "idle" && control.mode === "control" && !control.tuned,
+      needsSetup: status?.state === "idle" && !batch && session.needs_setup,
     });
   }, signal);
   return element;

@@ -16,6 +16,7 @@ import {
   empty,
   facts,
   figure,
+  folded,
   heading,
   link,
   notice,
@@ -23,11 +24,11 @@ import {
   simulatedBadge,
   table,
 } from "../../ui/widgets.js";
-import { editLine, enteredFigures, setExcluded } from "../batch/lines.js";
 import { resultRow } from "../result/row.js";
-import { chooseOverlays } from "./overlays.js";
-import { injectedAt, stateBadge } from "./row.js";
+import { enteredFigures, injectedAt, stateBadge } from "./row.js";
 import { createViewer, loadLayer } from "./viewer.js";
+
+const SHORT_TABLE_PEAKS = 60;
 
 export async function show(page) {
   // A run with no blank comes back as it is, so the trace need not wait for the details.
@@ -85,6 +86,8 @@ function buildStage({ page, detail, layer, stage, below, top }) {
     startEditing({ page, detail, viewer, head, tools, line, onCancel: reset });
   }
 
+  const overlay = async () => (await import("./overlays.js")).chooseOverlays(detail, viewer);
+
   function reset() {
     Object.assign(viewer, { view: detail.view, tool: null });
     below.hidden = false;
@@ -93,12 +96,7 @@ function buildStage({ page, detail, layer, stage, below, top }) {
       !isSliced(detail.view) &&
       button(t("Edit peaks"), integrate, { symbol: "edit", needs: "operator" });
     fill(head, top(editable));
-    fill(
-      tools,
-      button(t("Overlay"), () => chooseOverlays(detail, viewer), { symbol: "layers" }),
-      viewer.key,
-      viewer.buttons,
-    );
+    fill(tools, button(t("Overlay"), overlay, { symbol: "layers" }), viewer.key, viewer.buttons);
     viewer.select(null);
   }
 
@@ -162,7 +160,8 @@ function peakTable(peaks, unit, viewer) {
   const units =
     unit &&
     t("Heights are in {unit}, and areas in {unit} × s. Codes: B baseline, V valley, T skimmed, M manual.", { unit });
-  return card(t("Peaks"), table(t("Peaks"), columns, peaks.map(cells)), h("small.muted", units));
+  const draw = () => [table(t("Peaks"), columns, peaks.map(cells)), h("small.muted", units)];
+  return folded(t("Peaks"), draw, { open: peaks.length <= SHORT_TABLE_PEAKS });
 }
 
 function record(run, schema) {
@@ -187,17 +186,14 @@ function otherActions(detail, roles) {
   const path = `/runs/${run.id}`;
   const method = { method: { standard: detail.standard }, compounds: detail.compounds };
   const work = { roles, method, change: (...request) => send(...request).then(reload) };
+  const correct = async () => (await import("../batch/lines.js")).editLine(work, run);
+  const exclude = async () => (await import("../batch/lines.js")).setExcluded(work, run);
   const made = ["complete", "interrupted"].includes(run.state);
   const reprocess = async () => (await (await import("../batch/reprocess.js")).reprocess(run.batch_id)) && reload();
   const repeat = () => send("POST", `${path}/repeat`).then(() => toast(t("It has been queued again in its batch.")));
   return [
-    made && ["edit", t("Correct the entries"), () => editLine(work, run), "operator"],
-    run.state === "complete" && [
-      "skip",
-      run.excluded ? t("Count it again") : t("Leave it out"),
-      () => setExcluded(work, run),
-      "operator",
-    ],
+    made && ["edit", t("Correct the entries"), correct, "operator"],
+    run.state === "complete" && ["skip", run.excluded ? t("Count it again") : t("Leave it out"), exclude, "operator"],
     ["plus", t("Repeat"), repeat, "operator"],
     run.state === "complete" && ["repeat", t("Reprocess the batch"), reprocess, "operator"],
     run.sha256 && ["download", t("Trace as CSV"), () => download(`${path}/trace.csv`)],

@@ -15,6 +15,17 @@ export function injectedAt({ started_at: stamp, clock }) {
   return stamp && (clock === "unsynchronised" ? t("{time} (clock not set)", { time: moment(stamp) }) : moment(stamp));
 }
 
+/** The numbers that were entered for a run, as short texts. Tables by compound are given one by one. */
+export function enteredFigures(schema, fields) {
+  const entered = Object.entries(schema.properties).filter(([name, each]) => !each.readOnly && name in fields);
+  return entered.flatMap(([name, { title, type, propertyNames: keys }]) => {
+    if (typeof fields[name] === "number") return `${title}: ${fields[name]}`;
+    const label = (key) => keys?.enumTitles?.[keys.enum.indexOf(key)] ?? key;
+    const figures = type === "object" ? Object.entries(fields[name] ?? {}).filter(([, value]) => value !== null) : [];
+    return figures.length ? `${title}: ${figures.map(([key, value]) => `${label(key)} ${value}`).join("; ")}` : [];
+  });
+}
+
 export function runRow(run) {
   return row({
     open: `#/runs/${run.id}`,

@@ -3,6 +3,7 @@
 from methods.errors import InputError
 from methods.integrator import integrate
 from methods.integrator.model import Peak
+from methods.results import Span
 from methods.standard import Run, Settings
 from methods.text import say
 from methods.trace import Trace
@@ -21,3 +22,7 @@ def peaks_of(run: Run, settings: Settings) -> list[Peak]:
         return integrate(trace, settings.events, run.fields.edits)
     except InputError as error:
         raise InputError(say("{run}: {cause}", run=run.label, cause=str(error))) from None
+
+
+def solvent_spans(end_min: float) -> list[Span]:
+    return [Span(0.0, end_min, say("Solvent"), "excluded")] if end_min else []

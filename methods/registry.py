@@ -53,7 +53,7 @@ def parse_method(data: Mapping[str, Any]) -> Method:
 
 def parse_settings(standard: Standard, data: Mapping[str, Any]) -> Any:
     """An instance of `standard.settings`."""
-    settings = convert(data, standard.settings)
+    settings = convert(standard.settings.accept(data) if isinstance(data, Mapping) else data, standard.settings)
     check_events(settings.events)
     for limit in settings.limits:
         if limit.key not in (keys := standard.result_labels(settings)):

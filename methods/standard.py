@@ -6,21 +6,29 @@ carries a `title`, and a table keyed by compound lists its keys in `propertyName
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeVar
 
-from msgspec import Meta, Struct
+from msgspec import Meta, Struct, ValidationError, convert
 
+from methods.errors import InputError
 from methods.integrator.model import Edit, Event
 from methods.program import Program
 from methods.results import BatchResult, Calibration, Check
 from methods.text import say
 from methods.trace import Trace
 
+T = TypeVar("T")
+
 
 def choice(title: str, words: Mapping[Any, str], description: str | None = None) -> Meta:
     """Describes a Literal field by the words for each value. The schema sorts the values, so the words follow suit."""
     titles = [words[value] for value in sorted(words)]
     return Meta(title=title, description=description, extra_json_schema={"enumTitles": titles})
+
+
+def choices(words: Mapping[str, str]) -> dict[str, Any]:
+    """For the schema of a plain text, or of a table's keys: the values that a form offers, and the words for each."""
+    return {"enum": list(words), "enumTitles": list(words.values())}
 
 
 class Limit(Struct, frozen=True, forbid_unknown_fields=True, omit_defaults=True):
@@ -36,6 +44,11 @@ class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
     events: Annotated[tuple[Event, ...], Meta(max_length=200, title=say("Integration events"))] = ()
     limits: Annotated[tuple[Limit, ...], Meta(max_length=200, title=say("Specification limits"))] = ()
+
+    @classmethod
+    def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Rewrite other spellings that a file may use into the one that the settings and their form have."""
+        return data
 
 
 class RunFields(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -71,6 +84,18 @@ class StoredCalibration:
 
     label: str
     calibration: Calibration
+
+    def record(self, kind: type[T]) -> T:
+        """Its raw points. `kind` has a literal `version`, so that those of a newer version are refused."""
+        try:
+            return convert(self.calibration.data, kind)
+        except ValidationError:
+            raise self.refusal() from None
+
+    def refusal(self) -> InputError:
+        return InputError(
+            say("The calibration {name} is of another method or a newer version of RetroGC.", name=self.label)
+        )
 
 
 @dataclass(frozen=True)

@@ -1,10 +1,9 @@
 """A batch of a laboratory's own method, from its runs to its result."""
 
-from dataclasses import dataclass, field
-
 from methods.errors import InputError
+from methods.findings import Findings
 from methods.replicates import Group, group_replicates, no_result
-from methods.results import BatchResult, Check, RunView, SampleResult
+from methods.results import BatchResult, Check
 from methods.rounding import significant
 from methods.standard import Batch
 from methods.standards.custom import suitability
@@ -15,17 +14,9 @@ from methods.standards.custom.settings import CALCULATIONS, CustomSettings
 from methods.text import say
 
 
-@dataclass
-class _Findings:
-    samples: list[SampleResult] = field(default_factory=list)
-    checks: list[Check] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    views: list[RunView] = field(default_factory=list)
-
-
 def analyze(batch: Batch) -> BatchResult:
     settings: CustomSettings = batch.settings
-    found = _Findings()
+    found = Findings()
     standards = _read(found, batch, [index for index, run in enumerate(batch.runs) if run.role == "calibration"], None)
     curves = calibrate(batch, standards, _judge_standards(found, standards, settings))
     found.checks += curves.calibration.checks if curves.calibration else []
@@ -49,13 +40,13 @@ def analyze(batch: Batch) -> BatchResult:
     )
 
 
-def _read(found: _Findings, batch: Batch, indices: list[int], sample: str | None) -> list[Reading]:
+def _read(found: Findings, batch: Batch, indices: list[int], sample: str | None) -> list[Reading]:
     readings = [read_run(batch.runs[index], index, batch.settings, sample) for index in indices]
     found.views += [reading.view for reading in readings]
     return readings
 
 
-def _judge_standards(found: _Findings, standards: list[Reading], settings: CustomSettings) -> list[Check]:
+def _judge_standards(found: Findings, standards: list[Reading], settings: CustomSettings) -> list[Check]:
     """Standards with the same amounts are repeat injections of one level."""
     levels: dict[frozenset[tuple[str, float]], list[Reading]] = {}
     for reading in standards:
@@ -68,7 +59,7 @@ def _judge_standards(found: _Findings, standards: list[Reading], settings: Custo
     return checks
 
 
-def _add_sample(found: _Findings, batch: Batch, group: Group, curves: Curves) -> None:
+def _add_sample(found: Findings, batch: Batch, group: Group, curves: Curves) -> None:
     try:
         readings = _read(found, batch, group.runs, group.name)
         checks, notes = suitability.judge(readings, batch.settings, group.name)

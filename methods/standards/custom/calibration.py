@@ -9,6 +9,7 @@ import msgspec
 from methods.conversion import convert
 from methods.curves import Curve, curve_plots, fit_curve
 from methods.errors import IncompleteError, InputError
+from methods.findings import fault
 from methods.results import Calibration, Check, Plot, Table
 from methods.rounding import significant
 from methods.standard import Batch, StoredCalibration
@@ -99,7 +100,7 @@ def _measured(standards: Sequence[Reading], settings: CustomSettings) -> tuple[R
         try:
             istd_amount, istd_response = internal_standard(reading, settings)
         except InputError as error:
-            checks.append(Check(id="internal_standard", passed=False, value=None, limit="", message=str(error)))
+            checks.append(fault("internal_standard", str(error)))
             continue
         for name, amount in run.fields.amounts.items():
             if name == settings.internal_standard:
@@ -187,7 +188,7 @@ def _judge(compound: Compound, curve: Curve, settings: CustomSettings) -> list[C
             "Check the amounts, or leave out the highest standard.",
             key=compound.name,
         )
-        checks.append(Check(id="curve", passed=False, value=None, limit="", message=message))
+        checks.append(fault("curve", message))
     if _has_spare_level(compound, curve, settings):
         words = {"key": compound.name, "value": curve.r_squared}
         if passed := curve.r_squared >= settings.min_r_squared:

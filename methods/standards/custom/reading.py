@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 from methods.errors import InputError
 from methods.identify import Target, conflict_check, identify
-from methods.integration import peaks_of, trace_of
+from methods.integration import peaks_of, solvent_spans, trace_of
 from methods.integrator.model import Peak
-from methods.results import Check, RunView, Span
+from methods.results import Check, RunView
 from methods.saturation import saturation_check
 from methods.standard import Run
 from methods.standards.custom.settings import CustomSettings
@@ -48,7 +48,6 @@ def read_run(run: Run, index: int, settings: CustomSettings, sample: str | None)
         for name in identified.missing_references
         if name not in contested and name != settings.internal_standard
     ]
-    spans = [Span(0.0, settings.solvent_end_min, say("Solvent"), "excluded")] if settings.solvent_end_min else []
     return Reading(
         run=run,
         peaks=peaks,
@@ -56,7 +55,7 @@ def read_run(run: Run, index: int, settings: CustomSettings, sample: str | None)
         contested=contested,
         signal_unit=trace.unit,
         checks=checks,
-        view=RunView(run=index, peaks=solvent + peaks, spans=spans),
+        view=RunView(run=index, peaks=solvent + peaks, spans=solvent_spans(settings.solvent_end_min)),
     )
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from statistics import fmean
 
 from methods.errors import InputError
-from methods.replicates import Group
+from methods.replicates import Group, accepted_value
 from methods.results import Check, Quantity, SampleResult, Table
 from methods.rounding import rounded, significant
 from methods.standards.custom.amounts import Amounts, amounts_of
@@ -54,9 +54,7 @@ def sample_result(
 def _expected(group: Group, readings: Sequence[Reading], settings: CustomSettings) -> dict[str, float]:
     if group.role != "check":
         return {}
-    expected: dict[str, float] = readings[0].run.fields.expected
-    if any(reading.run.fields.expected != expected for reading in readings):
-        raise InputError(say("The runs of the reference {sample} give different accepted values.", sample=group.name))
+    expected: dict[str, float] = accepted_value(group, (reading.run for reading in readings))
     settings.require_known(key for key in expected if key not in result_labels(settings))
     return expected
 

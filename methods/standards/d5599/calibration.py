@@ -10,7 +10,8 @@ import msgspec
 from msgspec import Struct
 
 from methods.curves import Curve, curve_plots, fit_curve
-from methods.errors import IncompleteError, InputError
+from methods.errors import IncompleteError
+from methods.findings import fault
 from methods.results import Calibration, Check, Table
 from methods.rounding import significant
 from methods.standard import StoredCalibration
@@ -113,12 +114,7 @@ def calibrate(readings: Sequence[Reading], settings: OxygenateSettings) -> Calib
 
 
 def restore(stored: StoredCalibration, settings: OxygenateSettings) -> Calibrated:
-    try:
-        record = msgspec.convert(stored.calibration.data, Record)
-    except msgspec.ValidationError:
-        raise InputError(
-            say("The calibration {name} is of another method or a newer version of RetroGC.", name=stored.label)
-        ) from None
+    record = stored.record(Record)
     if record.internal_standard != settings.internal_standard:
         raise IncompleteError(
             say("The calibration {name} used another internal standard. Run new standards.", name=stored.label)
@@ -207,7 +203,7 @@ def _curve_checks(key: str, record: Record, curve: Curve | None) -> list[Check]:
             "Check the masses, or inject less and calibrate again.",
             compound=LABELS[key],
         )
-        checks.append(Check(id="curve_shape", passed=False, value=None, limit="", message=message, clause="9.1"))
+        checks.append(fault("curve_shape", message, "9.1"))
     return checks
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from statistics import fmean
 
+from methods.findings import fault
 from methods.replicates import Group
 from methods.results import Check
 from methods.standards.d5599.compounds import LABELS, OXYGENATES, duplicate_limit
@@ -181,15 +182,8 @@ def repeats(samples: Sequence[Group], judged: Sequence[Control]) -> list[Check]:
                     control=failure.name,
                 )
                 clause = next(check.clause for check in failure.checks if not check.passed)
-                checks[sample.name] = Check(
-                    id="repeat_sample",
-                    passed=False,
-                    value=None,
-                    limit="",
-                    message=message,
-                    clause=clause if clause.startswith("13.2") else "13.1.2",
-                    sample=sample.name,
-                )
+                clause = clause if clause.startswith("13.2") else "13.1.2"
+                checks[sample.name] = fault("repeat_sample", message, clause, sample.name)
     return list(checks.values())
 
 

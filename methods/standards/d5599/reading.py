@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from statistics import median
 
 from methods.errors import InputError
+from methods.findings import fault, unreadable
 from methods.identify import Identification, Target, conflict_check, fit_drift, identify
 from methods.integrator import Peak, integrate
 from methods.results import Check, RunView, Span
@@ -68,7 +69,7 @@ class Reading:
     def faults(self, sample: str | None) -> list[Check]:
         """The failed checks of the reading itself, the internal standard's first."""
         if self.refusal:
-            return [Check(id="result", passed=False, value=None, limit="", message=self.refusal, sample=sample)]
+            return [fault("result", self.refusal, sample=sample)]
         faults = [conflict_check(conflict, LABELS, self.run.label, sample) for conflict in self.names.conflicts]
         if self.istd_area or self.run.fields.istd_g is None:
             return faults
@@ -148,7 +149,7 @@ def _read(index: int, run: Run, settings: OxygenateSettings, pattern: list[Targe
         drift = fit_drift(peaks, pattern, max_drift=MAX_DRIFT)
         names = identify(peaks, drift.moved(targets), run.fields.peak_names)
     except InputError as error:
-        refusal = say("{run} could not be read. {cause}", run=run.label, cause=str(error))
+        refusal = unreadable(run.label, error)
         return Reading(index, run, settings.internal_standard, peaks, identify(peaks, []), refusal)
     return Reading(index, run, settings.internal_standard, peaks, names)
 

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
-from methods.replicates import Group
+from methods.replicates import Group, Spread, telling_spreads
 from methods.results import Check, Quantity, SampleResult, Table
 from methods.rounding import rounded, significant
 from methods.standards.d5599.compounds import (
@@ -58,21 +58,13 @@ def shared_keys(runs: Sequence[Determination]) -> list[str]:
 
 
 def repeatability_checks(runs: Sequence[Determination], keys: Sequence[str]) -> list[Check]:
-    """Every result whose replicates differ by more than r, or else the one that comes closest."""
-    judged = []
-    for key in keys if len(runs) > 1 else ():
-        values_pct = [run.values_pct[key] for run in runs]
-        if limits := precision(key, fmean(values_pct)):
-            judged.append((key, max(values_pct) - min(values_pct), limits[0]))
-    failed = [each for each in judged if each[1] > each[2]]
-    closest = sorted(judged, key=lambda each: each[1] / each[2])[-1:]
-    return [_repeatability_check(runs[0].sample, *each) for each in failed or closest]
+    spreads = telling_spreads([run.values_pct for run in runs], keys, precision)
+    return [_repeatability_check(runs[0].sample, spread) for spread in spreads]
 
 
-def _repeatability_check(sample: str, key: str, spread_pct: float, limit_pct: float) -> Check:
-    passed = spread_pct <= limit_pct
-    words = {"sample": sample, "compound": LABELS[key], "spread": spread_pct, "limit": limit_pct}
-    if passed:
+def _repeatability_check(sample: str, spread: Spread) -> Check:
+    words = {"sample": sample, "compound": LABELS[spread.key], "spread": spread.value, "limit": spread.limit}
+    if spread.passed:
         message = say(
             "The replicates of {sample} agree. Nearest its limit is {compound}: {spread:.3f} % against {limit:.3f} %.",
             **words,
@@ -83,15 +75,7 @@ def _repeatability_check(sample: str, key: str, spread_pct: float, limit_pct: fl
             "{limit:.3f} %. Prepare and run the sample again.",
             **words,
         )
-    return Check(
-        id="repeatability",
-        passed=passed,
-        value=spread_pct,
-        limit=f"<= {limit_pct:.3f}",
-        message=message,
-        clause="14.1.1",
-        sample=sample,
-    )
+    return spread.check(sample, message, "14.1.1", ".3f")
 
 
 def _quantity(key: str, runs: Sequence[Determination]) -> Quantity:

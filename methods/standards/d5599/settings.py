@@ -10,7 +10,7 @@ from msgspec.structs import force_setattr
 from methods.conversion import unknown
 from methods.errors import InputError
 from methods.identify import through
-from methods.standard import RunFields, Settings
+from methods.standard import RunFields, Settings, choices
 from methods.standards.d5599.compounds import DME, LABELS, OTHER, OXYGEN, OXYGENATES, TABLE_2_MIN, TOTAL_OXYGEN
 from methods.text import say
 
@@ -29,7 +29,7 @@ _SPELLINGS = {
 
 
 def _choices(keys: Collection[str]) -> dict[str, Any]:
-    return {"enum": list(keys), "enumTitles": [LABELS[key] for key in keys]}
+    return choices({key: LABELS[key] for key in keys})
 
 
 def _table(title: str, keys: Collection[str], description: str) -> Meta:

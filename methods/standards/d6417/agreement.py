@@ -2,7 +2,9 @@
 
 import math
 from collections.abc import Sequence
+from statistics import fmean
 
+from methods.replicates import Spread
 from methods.results import Check
 from methods.standards.d6417.settings import VOLATILITY
 from methods.text import say
@@ -25,24 +27,16 @@ def precision(key: str, level: float) -> tuple[float, float] | None:
 
 def repeatability_check(sample: str, results_pct: Sequence[float]) -> Check:
     """The formula goes to zero with the volatility, so the limit is never less than the reporting step."""
-    spread = max(results_pct) - min(results_pct)
-    limit = max(repeatability(sum(results_pct) / len(results_pct)), REPORTING_STEP_PCT)
-    words = {"sample": sample, "spread": spread, "limit": limit}
-    if passed := spread <= limit:
+    limit_pct = max(repeatability(fmean(results_pct)), REPORTING_STEP_PCT)
+    spread = Spread(VOLATILITY, max(results_pct) - min(results_pct), limit_pct)
+    words = {"sample": sample, "spread": spread.value, "limit": spread.limit}
+    if spread.passed:
         message = say("The runs of {sample} differ by {spread:.2f} %, within r = {limit:.2f} %.", **words)
     else:
         message = say(
             "The runs of {sample} differ by {spread:.2f} %, more than r = {limit:.2f} %. Run the sample again.", **words
         )
-    return Check(
-        id="repeatability",
-        passed=passed,
-        value=spread,
-        limit=f"<= {limit:.2f}",
-        message=message,
-        clause="12.1.1",
-        sample=sample,
-    )
+    return spread.check(sample, message, "12.1.1", ".2f")
 
 
 def reference_check(sample: str, result_pct: float, accepted_pct: float) -> Check:

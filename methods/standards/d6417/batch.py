@@ -3,9 +3,10 @@
 from dataclasses import dataclass, field
 
 from methods.errors import IncompleteError, InputError
-from methods.integration import trace_of
-from methods.replicates import Group, group_replicates, no_result
-from methods.results import BatchResult, Check, RunView, SampleResult
+from methods.findings import Findings
+from methods.integration import solvent_spans, trace_of
+from methods.replicates import Group, accepted_value, group_replicates, no_result
+from methods.results import BatchResult, RunView
 from methods.saturation import saturation_check
 from methods.standard import Batch
 from methods.standards.d6417 import agreement, conditions, suitability
@@ -13,7 +14,7 @@ from methods.standards.d6417.alkanes import by_carbon
 from methods.standards.d6417.blank import blank_for, foreign_area
 from methods.standards.d6417.calibration import Ladder, calibrate
 from methods.standards.d6417.injection import MOST_BLANK_PCT, Injection, injection_checks, measure
-from methods.standards.d6417.mixture import Mixture, read_mixture, solvent_spans
+from methods.standards.d6417.mixture import Mixture, read_mixture
 from methods.standards.d6417.sample import sample_result
 from methods.standards.d6417.settings import OilSettings
 from methods.standards.d6417.slices import require_alike
@@ -21,10 +22,7 @@ from methods.text import say
 
 
 @dataclass
-class _Findings:
-    samples: list[SampleResult] = field(default_factory=list)
-    checks: list[Check] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+class _Findings(Findings):
     injections: dict[int, Injection] = field(default_factory=dict)
 
 
@@ -48,7 +46,9 @@ def analyze(batch: Batch) -> BatchResult:
     for mix in mixes:
         _add_linearity(found, mix, settings)
     _add_blanks(found, batch, set(blanks.values()))
-    views = {index: RunView(run=index, spans=solvent_spans(settings)) for index in range(len(batch.runs))}
+    views = {
+        index: RunView(run=index, spans=solvent_spans(settings.solvent_end_min)) for index in range(len(batch.runs))
+    }
     views |= {view.run: view for view in (each.view for each in (*ladders, *mixes))}
     views |= {index: each.view for index, each in found.injections.items()}
     return BatchResult(
@@ -103,14 +103,15 @@ def _cut_not_covered(settings: OilSettings) -> str:
 
 def _add_sample(found: _Findings, batch: Batch, group: Group, blanks: dict[int, int], ladder: Ladder) -> None:
     settings: OilSettings = batch.settings
-    for run in (batch.runs[index] for index in group.runs):
+    runs = [batch.runs[index] for index in group.runs]
+    for run in runs:
         found.checks.append(
             saturation_check(run.label, trace_of(run), settings.solvent_end_min, sample=group.name, clause="6.5.2")
         )
     try:
         if not ladder.scale.covers(settings.cut):
             raise InputError(_cut_not_covered(settings))
-        expected = _accepted_pct(batch, group)
+        expected = accepted_value(group, runs) if group.role == "reference" else None
         injections = [measure(batch, index, blanks.get(index), ladder) for index in group.runs]
     except InputError as error:
         sample, check = no_result(group, str(error))
@@ -129,13 +130,6 @@ def _add_sample(found: _Findings, batch: Batch, group: Group, blanks: dict[int, 
         found.checks.append(agreement.repeatability_check(group.name, [each.volatility_pct for each in injections]))
     if expected is not None:
         found.checks.append(agreement.reference_check(group.name, sample.quantities[0].value, expected))
-
-
-def _accepted_pct(batch: Batch, group: Group) -> float | None:
-    accepted: set[float] = {batch.runs[index].fields.expected for index in group.runs if group.role == "reference"}
-    if len(accepted) > 1:
-        raise InputError(say("The runs of the reference {sample} give different accepted values.", sample=group.name))
-    return accepted.pop() if accepted else None
 
 
 def _add_linearity(found: _Findings, mix: Mixture, settings: OilSettings) -> None:

@@ -5,14 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from methods.errors import InputError
-from methods.integration import trace_of
+from methods.integration import solvent_spans, trace_of
 from methods.results import Check, RunView, Span
 from methods.standard import Batch, Run
 from methods.standards.d6417 import slices
 from methods.standards.d6417.blank import foreign_area
 from methods.standards.d6417.calibration import Ladder
 from methods.standards.d6417.elution import Elution, elute
-from methods.standards.d6417.mixture import solvent_spans
 from methods.standards.d6417.settings import OilSettings
 from methods.text import say
 from methods.trace import Floats
@@ -61,7 +60,7 @@ def measure(batch: Batch, index: int, blank_index: int | None, ladder: Ladder) -
         Span(elution.start_min, split_min, say("Boils up to {temperature:g} {unit}", **words), "cut"),
         Span(split_min, elution.end_min, say("Boils above {temperature:g} {unit}", **words), "counted"),
     ]
-    spans = [*solvent_spans(settings), *(span for span in spans if span.end_min > span.start_min)]
+    spans = [*solvent_spans(settings.solvent_end_min), *(span for span in spans if span.end_min > span.start_min)]
     view = RunView(run=index, spans=spans, blank=blank_index, blank_offset=elution.offset)
     return Injection(run, blank, elution, cut_min, elution.times_min(PERCENTS), view)
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from methods.errors import InputError
-from methods.integration import peaks_of, trace_of
+from methods.integration import peaks_of, solvent_spans, trace_of
 from methods.integrator.model import Peak
-from methods.results import Check, RunView, Span
+from methods.results import Check, RunView
 from methods.standard import Run
 from methods.standards.d6417.alkanes import by_carbon, names, typical_minutes
 from methods.standards.d6417.matching import Match, match_alkanes
@@ -55,7 +55,7 @@ def read_mixture(run: Run, index: int, carbons: Sequence[int], settings: OilSett
         run=run,
         alkanes=alkanes,
         listed=listed,
-        view=RunView(run=index, peaks=peaks, spans=solvent_spans(settings)),
+        view=RunView(run=index, peaks=peaks, spans=solvent_spans(settings.solvent_end_min)),
         check=_check(run, len(alkanes), absent, match.doubtful),
         notes=_notes(run, hidden + early, late, match, [peak.rt_min for peak in candidates]),
         usable=len(alkanes) >= max(2, 2 * (len(absent) + len(match.doubtful))),
@@ -75,10 +75,6 @@ def _light_in_solvent(
         return []
     found = _match([carbon for carbon in listed if carbon not in light], peaks, pinned).found
     return _out_of_reach({carbon: peaks[place] for carbon, place in found.items()}, light, *reach_min)[0]
-
-
-def solvent_spans(settings: OilSettings) -> list[Span]:
-    return [Span(0.0, settings.solvent_end_min, say("Solvent"), "excluded")] if settings.solvent_end_min else []
 
 
 def _named_by_hand(run: Run, peaks: Sequence[Peak]) -> dict[int, int]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from msgspec.structs import replace
 
 from methods.errors import IncompleteError
+from methods.findings import fault
 from methods.replicates import Group, group_replicates
 from methods.results import BatchResult, Check, SampleResult
 from methods.standard import Batch
@@ -129,7 +130,7 @@ def _sample(
     sound = [named for named, own in zip(runs, faults, strict=True) if not own]
     if measured and not measured.by_mixture:
         message = say("{sample} has no result, because the mixtures gave no factors.", sample=group.name)
-        checks.append(Check(id="factor", passed=False, value=None, limit="", message=message))
+        checks.append(fault("factor", message))
     elif sound:
         checks += [check for named in sound for check in soundness.saturation(named, settings.variant)]
         parallels = [
@@ -139,7 +140,7 @@ def _sample(
         listed = {carbon for named in sound for carbon in named.expected_min if carbon in settings.variant.carbons}
         sample, own_checks = compose(group, parallels, listed, settings.variant)
         return sample, [*checks, *own_checks]
-    return SampleResult(name=group.name, role=group.role, runs=group.runs, quantities=[]), checks
+    return group.without_result(), checks
 
 
 def _notes(batch: Batch, runs: Sequence[Measured], measured: MeasuredFactors | None) -> list[str]:

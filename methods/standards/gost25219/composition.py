@@ -4,7 +4,8 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 from statistics import fmean
 
-from methods.replicates import Group
+from methods.findings import fault
+from methods.replicates import Group, telling_spreads
 from methods.results import Check, Plot, Quantity, SampleResult, Series, Table
 from methods.rounding import rounded, significant
 from methods.standards.gost25219.acids import LEAST_COUNTED_PCT, Variant, acid
@@ -47,8 +48,7 @@ def compose(
     counted = [c for c in seen if round(fmean(shares[c] for shares in first_pass), 9) > LEAST_COUNTED_PCT]
     lacking = [carbon for carbon in counted if any(carbon not in run.factors for run in runs)]
     if lacking:
-        empty = SampleResult(name=group.name, role=group.role, runs=group.runs, quantities=[])
-        return empty, [_factor_check(group.name, carbon, variant) for carbon in lacking]
+        return group.without_result(), [_factor_check(group.name, carbon, variant) for carbon in lacking]
     shares_pct = [run.shares_pct(counted) for run in runs]
     means_pct = {carbon: fmean(shares[carbon] for shares in shares_pct) for carbon in counted}
     largest = sorted(counted, key=lambda carbon: -means_pct[carbon])[:3]
@@ -76,9 +76,7 @@ def _factor_check(sample: str, carbon: int, variant: Variant) -> Check:
         sample=sample,
         acid=acid(carbon),
     )
-    return Check(
-        id="factor", passed=False, value=None, limit="", message=message, clause=variant.result_clause, sample=sample
-    )
+    return fault("factor", message, variant.result_clause, sample)
 
 
 def _quantity(carbon: int, value_pct: float | None, seen: bool, headline: bool, variant: Variant) -> Quantity:
@@ -97,17 +95,11 @@ def _quantity(carbon: int, value_pct: float | None, seen: bool, headline: bool, 
 
 
 def _repeatability_checks(sample: str, shares_pct: Sequence[Mapping[int, float]], variant: Variant) -> list[Check]:
-    """Every acid whose runs differ by more than the table allows, or else the one that comes closest."""
-    judged = []
-    for carbon in shares_pct[0] if len(shares_pct) > 1 else ():
-        values_pct = [shares[carbon] for shares in shares_pct]
-        if limits := variant.precision(acid(carbon), fmean(values_pct)):
-            judged.append((carbon, round(max(values_pct) - min(values_pct), 9), limits[0]))
+    runs = [{acid(carbon): share for carbon, share in shares.items()} for shares in shares_pct]
     checks = []
-    closest = sorted(judged, key=lambda each: each[1] / each[2])[-1:]
-    for carbon, spread_pct, limit_pct in [each for each in judged if each[1] > each[2]] or closest:
-        words = {"sample": sample, "acid": acid(carbon), "spread": spread_pct, "limit": limit_pct}
-        if passed := spread_pct <= limit_pct:
+    for spread in telling_spreads(runs, runs[0], variant.precision):
+        words = {"sample": sample, "acid": spread.key, "spread": spread.value, "limit": spread.limit}
+        if spread.passed:
             message = say(
                 "The runs of {sample} agree. Nearest its limit is {acid}: {spread:.2f} % against {limit:g} %.", **words
             )
@@ -117,17 +109,7 @@ def _repeatability_checks(sample: str, shares_pct: Sequence[Mapping[int, float]]
                 "Repeat both runs.",
                 **words,
             )
-        checks.append(
-            Check(
-                id="repeatability",
-                passed=passed,
-                value=spread_pct,
-                limit=f"<= {limit_pct:g}",
-                message=message,
-                clause=variant.repeatability_clause,
-                sample=sample,
-            )
-        )
+        checks.append(spread.check(sample, message, variant.repeatability_clause, "g"))
     return checks
 
 

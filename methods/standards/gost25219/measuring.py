@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from methods.errors import InputError
+from methods.findings import unreadable
 from methods.integrator import Event, Peak, integrate
 from methods.standard import Run
 from methods.standards.gost25219.settings import AcidSettings, EsterSettings
@@ -47,7 +48,7 @@ def measure(index: int, run: Run, settings: AcidSettings) -> Measured:
     try:
         peaks, solvent_end_min = _integrated(run.trace, run, settings)
     except InputError as error:
-        return Measured(index, run, refusal=say("{run} could not be read. {cause}", run=run.label, cause=str(error)))
+        return Measured(index, run, refusal=unreadable(run.label, error))
     areas = [peak.area if settings.area == "integral" else _height_by_width(run.trace, peak) for peak in peaks]
     return Measured(index, run, areas, peaks, solvent_end_min)
 

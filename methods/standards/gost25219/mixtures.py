@@ -91,14 +91,9 @@ def record_of(mixtures: Sequence[Named], faults: Sequence[Check], settings: Acid
 
 
 def restore(stored: StoredCalibration, variant: Variant) -> Record:
-    try:
-        record = msgspec.convert(stored.calibration.data, Record)
-    except msgspec.ValidationError:
-        record = None
-    if record is None or record.method != variant.key:
-        raise InputError(
-            say("The calibration {name} is of another method or a newer version of RetroGC.", name=stored.label)
-        )
+    record = stored.record(Record)
+    if record.method != variant.key:
+        raise stored.refusal()
     # Faults of the acquisition are added to a calibration after its record is made.
     failed = [check for check in stored.calibration.checks if not check.passed and check.id != "factor_spread"]
     return msgspec.structs.replace(record, faults=failed)

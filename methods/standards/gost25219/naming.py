@@ -8,10 +8,12 @@ from statistics import median
 from msgspec.structs import replace
 
 from methods.errors import InputError
+from methods.findings import fault, unreadable
 from methods.identify import Target, conflict_check, fit_drift, identify
+from methods.integration import solvent_spans
 from methods.integrator import Peak
 from methods.replicates import sample_name
-from methods.results import Check, RunView, Span
+from methods.results import Check, RunView
 from methods.standards.gost25219 import series
 from methods.standards.gost25219.acids import APPENDIX_2, Variant, acid, by_carbon, carbon_of, theoretical_factor
 from methods.standards.gost25219.measuring import Measured
@@ -48,22 +50,19 @@ class Named:
         peaks = [replace(peak, name=names.get(index, "")) for index, peak in enumerate(self.measured.peaks)]
         if spike:
             peaks = [replace(peak, name=peak.name or spike[1]) if peak.rt_min == spike[0] else peak for peak in peaks]
-        end_min = self.measured.solvent_end_min
         solvent = any(self.is_solvent(index) for index in range(len(peaks)))
-        spans = [Span(0.0, end_min, say("Solvent"), "excluded")] if solvent else []
+        spans = solvent_spans(self.measured.solvent_end_min) if solvent else []
         return RunView(run=self.measured.index, peaks=peaks, spans=spans)
 
 
 def failure(message: str, variant: Variant) -> Check:
-    return Check(id="identification", passed=False, value=None, limit="", message=message, clause=variant.naming_clause)
+    return fault("identification", message, variant.naming_clause)
 
 
 def name_run(measured: Measured, times_min: Mapping[int, float], settings: AcidSettings) -> Named:
     """Follow the drift from the known times. Unless they were typed, carry the series on beyond them."""
     if measured.refusal:
-        return Named(
-            measured, faults=[Check(id="result", passed=False, value=None, limit="", message=measured.refusal)]
-        )
+        return Named(measured, faults=[fault("result", measured.refusal)])
     if not measured.recorded:
         rows = enumerate(measured.run.fields.peaks)
         return Named(measured, {carbon_of(peak.acid): index for index, peak in rows if peak.acid})
@@ -86,8 +85,7 @@ def name_run(measured: Measured, times_min: Mapping[int, float], settings: AcidS
     try:
         names = identify([measured.peaks[index] for index in usable], targets, measured.run.fields.peak_names)
     except InputError as error:
-        message = say("{run} could not be read. {cause}", run=measured.run.label, cause=str(error))
-        return Named(measured, faults=[failure(message, settings.variant)])
+        return Named(measured, faults=[failure(unreadable(measured.run.label, error), settings.variant)])
     found = {carbon_of(key): usable[index] for key, index in names.found.items()}
     faults = [conflict_check(conflict, {}, measured.run.label) for conflict in names.conflicts]
     if not _rising({carbon: measured.peaks[index].rt_min for carbon, index in found.items()}):

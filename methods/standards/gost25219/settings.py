@@ -2,13 +2,13 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, Any, ClassVar, Literal
+from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta, field
 from msgspec.structs import force_setattr
 
 from methods.errors import InputError
-from methods.standard import Settings, choice
+from methods.standard import Settings, choice, choices
 from methods.standards.gost25219.acids import METHOD_A, METHOD_B, Variant, acid, by_carbon
 from methods.text import say
 
@@ -44,19 +44,15 @@ def keyed_by_acid(table: Mapping[str, float], variant: Variant) -> dict[str, flo
     return dict(zip(acid_keys(list(table), variant), table.values(), strict=True))
 
 
-def _choices(keys: Sequence[str], titles: Sequence[str] = ()) -> dict[str, Any]:
-    return {"enum": list(keys), "enumTitles": list(titles or keys)}
-
-
 def acid_table(variant: Variant) -> Meta:
-    return Meta(extra_json_schema={"propertyNames": _choices(variant.acids)})
+    return Meta(extra_json_schema={"propertyNames": choices({key: key for key in variant.acids})})
 
 
 def _reference(variant: Variant) -> Meta:
     return Meta(
         title=say("Reference acid"),
         description=say("The acid whose factor is 1."),
-        extra_json_schema=_choices(["", *variant.acids], [say("As the standard says"), *variant.acids]),
+        extra_json_schema=choices({"": say("As the standard says")} | {key: key for key in variant.acids}),
     )
 
 

@@ -13,6 +13,8 @@ MAX_FILE_BYTES = 64_000_000
 MAX_POINTS = 1_000_000
 """A 4-hour run at 50 Hz has 720,000."""
 MAX_TITLE_LINES = 1000
+LARGEST = 1e30
+"""Beyond this a value is a placeholder or damage, and sums of squares would overflow."""
 
 TimeUnit = Literal["min", "s", "ms"]
 SECONDS_PER: dict[str, float] = {"h": 3600.0, "min": 60.0, "s": 1.0, "ms": 0.001}

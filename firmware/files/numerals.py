@@ -4,8 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-LARGEST = 1e30
-"""Beyond this a value is a placeholder or damage, and sums of squares would overflow."""
+from firmware.files.model import LARGEST
 
 _PLAIN = {
     **{first + digit: str(digit) for first in (0x0660, 0x06F0, 0xFF10) for digit in range(10)},

@@ -10,8 +10,7 @@ import msgspec
 import numpy as np
 
 from firmware.files.decoding import decode, encoding_note, read_bytes
-from firmware.files.model import MAX_FILE_BYTES, MAX_POINTS, MAX_TITLE_LINES, ReadOptions, TraceFile
-from firmware.files.numerals import LARGEST
+from firmware.files.model import LARGEST, MAX_FILE_BYTES, MAX_POINTS, MAX_TITLE_LINES, ReadOptions, TraceFile
 from firmware.files.readers import headings, timing
 from firmware.files.refusal import located, naming, shown
 from firmware.files.spreadsheet import OLE_MAGIC, ZIP_MAGIC, open_sheets, sheet_text

@@ -25,7 +25,11 @@ class _Commands(click.Group):
 
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command | None:
         if cmd_name not in self.list_commands(ctx):
-            return None
+            from methods.conversion import unknown
+
+            if ctx.resilient_parsing:  # The shell is only completing a word.
+                return None
+            ctx.fail(f"There is no command “{cmd_name}”. {unknown(cmd_name, self.list_commands(ctx))}")
         command: click.Command = importlib.import_module(f"{__name__}.{cmd_name.replace('-', '_')}").command
         if not gc.isenabled():
             gc.freeze()

@@ -30,5 +30,7 @@ def check_output(out: Path, suffixes: Sequence[str], sources: Sequence[Path]) ->
     """Refuse a name that would cost the user their data, as when two arguments change places."""
     if out.suffix.lower() not in suffixes:
         raise InputError(f"{out}: The name must end in {' or '.join(suffixes)}.")
+    if not out.parent.is_dir():
+        raise InputError(f"{out}: There is no folder {out.parent}.")
     if out.exists() and any(source.exists() and out.samefile(source) for source in sources):
         raise InputError(f"{out}: This file is being read. Give the new one another name.")

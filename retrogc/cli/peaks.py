@@ -37,7 +37,7 @@ def command(
     \b
     Events: integration_off, integration_on, threshold, width, min_area, min_height,
       force_baseline, horizontal_on, horizontal_off, valley, drop, skim_on, skim_off,
-      straight_on, straight_off, negative_on, negative_off.
+      skim_auto, straight_on, straight_off, negative_on, negative_off.
     Edits, with times in minutes: add:START:END, delete:RT, split:AT,
       limit:RT:start|end:TO, baseline:RT:START_LEVEL:END_LEVEL.
     """

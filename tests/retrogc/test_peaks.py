@@ -5,6 +5,7 @@ from xml.etree import ElementTree
 
 import pytest
 
+from methods.integrator.model import EVENT_LABELS
 from tests.firmware.files.samples import PEAK_AREA, table
 from tests.retrogc.test_acceptance import call
 
@@ -75,3 +76,13 @@ def test_a_csv_file_loads_no_heavy_library(trace):
     ).stdout.split()
     assert "numpy" in loaded
     assert not {"scipy", "openreadout", "openpyxl", "reportlab", "flask", "methods.registry"} & {*loaded}
+
+
+def test_the_help_lists_every_event():
+    shown = call("peaks", "--help").stdout
+    assert [kind for kind in EVENT_LABELS if kind not in shown] == []
+
+
+def test_a_misspelt_command_gets_the_nearest():
+    done = call("analyse")
+    assert (done.returncode, "Did you mean “analyze”?" in done.stderr) == (2, True)

@@ -1,5 +1,6 @@
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -11,6 +12,11 @@ from tests.shared import SHARED, needs_shared
 def test_every_public_name_is_there_and_no_other():
     assert all(callable(getattr(retrogc, name)) for name in retrogc.__all__)
     assert not hasattr(retrogc, "read_batch")
+
+
+def test_the_manual_has_every_public_name():
+    manual = (Path(__file__).parents[2] / "docs/files.md").read_text("utf-8").partition("## Python")[2]
+    assert [name for name in retrogc.__all__ if f"`{name}`" not in manual and f"`{name}(" not in manual] == []
 
 
 def test_write_read_and_integrate(tmp_path):

@@ -4,9 +4,8 @@ from datetime import datetime
 
 import numpy as np
 
-from firmware.files.model import SECONDS_PER, ReadOptions, TraceFile
+from firmware.files.model import LARGEST, SECONDS_PER, ReadOptions, TraceFile
 from firmware.files.netcdf import Dataset, Variable, read_netcdf
-from firmware.files.numerals import LARGEST
 from firmware.files.readers import headings, timing
 from methods.errors import InputError
 from methods.text import say
@@ -107,9 +106,10 @@ def _text(dataset: Dataset, name: str) -> str:
 
 
 def _stamp(text: str) -> datetime | None:
-    # Not fromisoformat: on Python 3.11 it misreads this form without an error.
+    digits = text.replace(" ", "")
     try:
-        stamp = datetime.strptime(text, "%Y%m%d%H%M%S%z" if len(text) > 14 else "%Y%m%d%H%M%S")
+        # Without the T, Python 3.11 misreads this form and gives no error. strptime is slow to import.
+        stamp = datetime.fromisoformat(f"{digits[:8]}T{digits[8:]}")
     except ValueError:
         return None
-    return stamp if 1970 < stamp.year < 2200 else None
+    return stamp if digits[:14].isdigit() and 1970 < stamp.year < 2200 else None

@@ -12,11 +12,11 @@ from methods.errors import InputError
 from methods.text import say
 
 _HALF_DAY_US = 43_200_000_000
-_LONGEST_DELAY_US = 600_000_000
-"""Hours, minutes and seconds that begin later than this are the time of day."""
+_LONGEST_DELAY_US = 5_000_000
+"""A clock that begins later than this was not started at the injection."""
 
 _CLOCK = (
-    r"(?<![\w:.])(?P<date>[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}[ T])?(?:(?P<hours>[0-9]{1,2}):)?"
+    r"(?<![\w:.])(?:[0-9]{1,4}[-./][0-9]{1,2}[-./][0-9]{1,4}[ T])?(?:(?P<hours>[0-9]{1,2}):)?"
     r"(?P<minutes>[0-9]{1,3}):(?P<seconds>[0-5][0-9](?:[SIGNS][0-9]{1,9})?)"
     r"(?: ?[AP]M|Z|[-+][0-9]{2}:?[0-9]{2})?(?![\w:])"
 )
@@ -30,6 +30,9 @@ def read_clock_table(text: str, rows: list[str], options: ReadOptions) -> TraceF
     clock = re.compile(_CLOCK.replace("SIGNS", signs))
     if any(len(clock.findall(row)) != 1 for row in rows if row) or _has_other_times(text, options):
         return None
+    shown = [found for row in rows for found in clock.finditer(row)]
+    if not all(found["hours"] for found in shown) and len({found[0] for found in shown}) < len(shown):
+        return None  # 10:15 on several rows may as well be hours and minutes.
     # Titles may hold a clock too, so the rows alone say where the run begins.
     layout = head_and_layout(clock.sub(f"0{_MARK}", text[:200_000]))[1]
     column = next((c for c, cell in enumerate(layout.sample[0]) if cell.strip() == f"0{_MARK}"), None)
@@ -38,7 +41,7 @@ def read_clock_table(text: str, rows: list[str], options: ReadOptions) -> TraceF
     if column is None or first is None:
         return None
     first_us = _microseconds(first)
-    of_day = bool(first["date"] or (first["hours"] and first_us > _LONGEST_DELAY_US))
+    of_day = first_us > _LONGEST_DELAY_US
     text = "\n".join([*titles, clock.sub(lambda found: _elapsed(found, first_us * of_day), body)])
     file = read_table(text, msgspec.structs.replace(options, time_unit="s", time_column=column + 1))
     if not of_day:

@@ -7,8 +7,8 @@ from itertools import islice
 
 import numpy as np
 
-from firmware.files.model import ReadOptions, TraceFile
-from firmware.files.numerals import LARGEST, lone_number
+from firmware.files.model import LARGEST, ReadOptions, TraceFile
+from firmware.files.numerals import lone_number
 from firmware.files.readers import headings, timing
 from firmware.files.readers.layout import split
 from firmware.files.readers.table import Expected, chunks, read_table

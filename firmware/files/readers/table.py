@@ -7,8 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from firmware.files.model import MAX_POINTS, MAX_TITLE_LINES, ReadOptions, TraceFile
-from firmware.files.numerals import LARGEST, Notation, lone_number, parse_number, plain
+from firmware.files.model import LARGEST, MAX_POINTS, MAX_TITLE_LINES, ReadOptions, TraceFile
+from firmware.files.numerals import Notation, lone_number, parse_number, plain
 from firmware.files.readers import headings, timing
 from firmware.files.readers.columns import Columns, choose_columns
 from firmware.files.readers.layout import Layout, find_layout, split

@@ -127,3 +127,17 @@ def test_minutes_that_are_meant_for_the_peak_table_alone_do_not_stretch_a_short_
 
 def test_an_interval_given_as_an_attribute(read):
     assert read(foreign({"retention_unit": "sec", "actual_sampling_interval": np.float32(0.2)}, {})).trace.step_s == 0.2
+
+
+@pytest.mark.parametrize(
+    ("stamp", "injected"),
+    [
+        ("20260925002450+0000", INJECTED),
+        ("20260924 192450 -0500", INJECTED),
+        ("20260925002450", INJECTED.replace(tzinfo=None)),
+        ("1900,01,01,00:00:00+0000", None),
+        ("00000000000000+0000", None),
+    ],
+)
+def test_stamps_as_vendors_write_them(read, stamp, injected):
+    assert read(foreign({"injection_date_time_stamp": stamp}, {"actual_sampling_interval": 0.2})).injected == injected

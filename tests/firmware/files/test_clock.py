@@ -62,3 +62,9 @@ def test_a_gap_between_clock_times_is_refused_by_its_line(read):
     rows = log("Time,mV", "{t:%H:%M:%S.%f},{y}", MIDNIGHT + timedelta(hours=9)).split("\n")
     with pytest.raises(InputError, match="Line 101: There is a gap"):
         read("\n".join(rows[:100] + rows[105:]))
+
+
+def test_hours_and_minutes_are_not_taken_for_minutes_and_seconds(read):
+    rows = [f"{MIDNIGHT + timedelta(seconds=second):%H:%M},{value}\n" for second, value in enumerate(SIGNAL)]
+    with pytest.raises(InputError):
+        read("".join(rows))

@@ -1,12 +1,13 @@
 """A restore from the command line, whether or not the appliance is running."""
 
+import os
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
 
-from firmware.records.errors import ConflictError, StorageError
+from firmware.records.errors import ConflictError, DamagedError
 from firmware.records.store import Store
-from firmware.upkeep.restore import require_idle, stage_restore
+from firmware.upkeep.restore import stage_restore
 from firmware.upkeep.swap import apply_restore, replaced_records, restore_is_ready
 from methods.errors import InputError
 from retrogc.folder_lock import locked
@@ -21,6 +22,8 @@ def restore(data: Path, backup: Path, user: str) -> Path | None:
         try:
             stack.enter_context(locked(data))
         except InputError:
+            if not os.access(data, os.W_OK) or not data.is_dir():
+                raise
             _hand_to_service(data, backup, user)
         else:
             apply_restore(data)
@@ -31,10 +34,12 @@ def restore(data: Path, backup: Path, user: str) -> Path | None:
 
 def _hand_to_service(data: Path, backup: Path, user: str) -> None:
     """The running service has the records open, so it makes the swap itself."""
-    # A damaged database is the usual reason to restore.
-    with suppress(StorageError), Store.existing(data) as store:
-        require_idle(store)
-    stage_restore(data, backup, backup.name, user)
+    with ExitStack() as stack:
+        store = None
+        # A damaged database is the usual reason to restore.
+        with suppress(DamagedError):
+            store = stack.enter_context(Store.existing(data))
+        stage_restore(data, backup, backup.name, user, store)
     deadline_s = time.monotonic() + _PATIENCE_S
     while restore_is_ready(data):
         if time.monotonic() > deadline_s:

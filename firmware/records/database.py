@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from firmware.records.errors import StorageError
+from firmware.records.errors import DamagedError, StorageError
 from firmware.records.folder import damaged, refuse_newer
 from firmware.records.schema import MIGRATIONS
 from methods.text import say
@@ -74,7 +74,7 @@ class Database:
                 yield
                 return
             if self.damage:
-                raise StorageError(str(self.damage))
+                raise DamagedError(str(self.damage))
             connection.execute("BEGIN IMMEDIATE")
             try:
                 yield

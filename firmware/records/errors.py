@@ -13,3 +13,7 @@ class ConflictError(InputError):
 
 class StorageError(InputError):
     """The data folder cannot be used: it is full, read-only, damaged or from a newer version."""
+
+
+class DamagedError(StorageError):
+    """The database cannot be trusted. Only a restore or a recovery mends that."""

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from firmware.records.errors import StorageError
+from firmware.records.errors import DamagedError, StorageError
 from firmware.records.schema import SCHEMA_VERSION
 from methods.text import say
 
@@ -80,8 +80,8 @@ def refuse_newer(path: Path, version: int) -> None:
         )
 
 
-def damaged(path: Path, cause: str) -> StorageError:
-    return StorageError(
+def damaged(path: Path, cause: str) -> DamagedError:
+    return DamagedError(
         say(
             "The database {path} is damaged and has been left as it is. Restore a backup, or rebuild the records "
             "from the raw runs with `retrogc recover`. Cause: {cause}",

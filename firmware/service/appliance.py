@@ -8,7 +8,7 @@ from firmware.control.protocol import Command, ControlUnavailableError, Link, St
 from firmware.delivery.courier import Courier
 from firmware.delivery.drop_folder import FolderSender
 from firmware.delivery.mqtt import MqttSender
-from firmware.records.errors import ConflictError, StorageError
+from firmware.records.errors import ConflictError, DamagedError, StorageError
 from firmware.records.outbox import CHANNELS
 from firmware.records.store import Store
 from firmware.records.wall_clock import stamp
@@ -31,6 +31,8 @@ class Appliance:
     def __init__(self, store: Store, link: Link) -> None:
         self.store = store
         self.link = link
+        self.advice = ""
+        """One more warning, from whoever runs the service."""
         self.planner = Planner(store)
         self.sequencer = Sequencer(store, link)
         self.analyst = Analyst(store)
@@ -95,12 +97,14 @@ class Appliance:
         status = self.control_status()
         if status is None or status.run_id:
             return False
-        return self.store.database.damage is not None or not self.store.batches.latest_in("running")
+        with suppress(DamagedError):
+            return self.store.database.damage is not None or not self.store.batches.latest_in("running")
+        return True
 
     def warnings(self, simulated: bool) -> list[str]:
         """What needs a person's attention, apart from the instrument's own faults."""
         store = self.store
-        found = [str(store.database.damage or ""), store.disk().warning()]
+        found = [str(store.database.damage or ""), store.disk().warning(), self.backups.damage, self.advice]
         found += [self.workers[name].problem for name in ("sequencer", "analyst", "integrity")]
         if problem := self.workers["backup"].problem:
             found.append(say("The scheduled backup failed: {cause}", cause=problem))

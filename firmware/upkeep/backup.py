@@ -23,6 +23,8 @@ BACKUP_FORMAT = 1
 MANIFEST_NAME = "manifest.json"
 DATABASE_MEMBER = f"records/{DATABASE_NAME}"
 CHUNK_BYTES = 256 * 1024
+_SPARE_FOLDERS = (Path("/var/tmp"), Path("/tmp"), Path("/dev/shm"))
+"""Those that may be in memory come last."""
 
 Progress = Callable[[int, int], None]
 
@@ -63,10 +65,7 @@ def backup_chunks(store: Store, progress: Progress | None = None) -> Generator[b
     The database is copied first: every run that the copy knows of is then on disk, if only in part.
     """
     spout, sha256 = _Spout(), {}
-    # The system's temporary folder may be in memory, so it is only for when the card is full or read-only.
-    disk = store.disk()
-    roomy = disk.writable and disk.free_bytes > RESERVE_BYTES + 2 * store.folder.database.stat().st_size
-    with tempfile.TemporaryDirectory(prefix=".retrogc-", dir=store.folder.scratch() if roomy else "/var/tmp") as folder:
+    with tempfile.TemporaryDirectory(prefix=".retrogc-", dir=_room_for_snapshot(store)) as folder:
         snapshot = Path(folder) / DATABASE_NAME
         store.database.check_integrity()
         store.database.snapshot(snapshot)
@@ -96,9 +95,22 @@ def backup_chunks(store: Store, progress: Progress | None = None) -> Generator[b
     yield spout.drain()
 
 
+def _room_for_snapshot(store: Store) -> Path:
+    """A backup matters most when the card is full or read-only, and on a Pi /var/tmp is on that card too."""
+    needed_bytes = 2 * store.folder.database.stat().st_size
+    disk = store.disk()
+    if disk.writable and disk.free_bytes > RESERVE_BYTES + needed_bytes:
+        return store.folder.scratch()
+    for folder in filter(Path.is_dir, _SPARE_FOLDERS):
+        disk = disk_space(folder)
+        if disk.writable and disk.free_bytes > needed_bytes:
+            return folder
+    raise StorageError(say("There is no room anywhere for the copy of the database that a backup needs."))
+
+
 def write_backup(store: Store, target: Path, progress: Progress | None = None) -> Path:
-    """`target` is a file, or a folder to make one in. A backup that fails leaves nothing behind."""
-    if target.is_dir():
+    """`target` is a .zip file, or else a folder to make one in. A backup that fails leaves nothing behind."""
+    if target.is_dir() or target.suffix.lower() != ".zip":
         target /= backup_name(store)
     if not target.parent.is_dir():
         raise StorageError(

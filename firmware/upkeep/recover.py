@@ -14,6 +14,7 @@ from firmware.durable import replacing
 from firmware.journal.summary import Summary, read_summary
 from firmware.records.audit import APPLIANCE
 from firmware.records.batches import BatchRecord
+from firmware.records.database import as_json
 from firmware.records.errors import StorageError
 from firmware.records.folder import DataFolder
 from firmware.records.library import MethodVersion
@@ -23,6 +24,9 @@ from firmware.service.analyst import Analyst
 from firmware.service.context import RunContext
 from firmware.service.raw import checksum
 from methods.errors import InputError
+from methods.text import say
+
+_RECOVERED = say("It was recovered from its raw data, without any correction that was made after the injection.")
 
 
 @dataclass
@@ -43,8 +47,9 @@ def recover(source: Path, target: Path) -> Recovery:
         except (InputError, OSError, msgspec.ValidationError) as error:
             recovery.unreadable.append(f"{path}: {error}")
     if not found:
-        raise StorageError(f"There is no readable raw run under {DataFolder(source).records}.")
+        raise StorageError(say("There is no readable raw run under {folder}.", folder=DataFolder(source).records))
     with Store(target) as store:
+        store.disk().require(sum(path.stat().st_size for _, _, path in found))
         store.library.add_presets()
         batches: dict[str, BatchRecord] = {}
         for context, summary, path in sorted(found, key=lambda each: each[0].sequence):
@@ -99,6 +104,7 @@ def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary
             simulated=summary.header.simulated,
             slices=summary.slices,
             sha256=checksum(path),
+            notes=as_json([_RECOVERED]),
         )
         store.journal(run).parent.mkdir(parents=True, exist_ok=True)
         with path.open("rb") as old, replacing(store.journal(run)) as new:

@@ -3,25 +3,23 @@
 import hashlib
 import os
 import re
-import shutil
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
 import msgspec
 
-from firmware.durable import sync_folder
 from firmware.records.disk import disk_space
-from firmware.records.errors import ConflictError
+from firmware.records.errors import ConflictError, DamagedError
 from firmware.records.folder import TUNING_NAME
 from firmware.records.store import Store
 from firmware.upkeep.backup import BACKUP_FORMAT, CHUNK_BYTES, DATABASE_MEMBER, MANIFEST_NAME, Manifest
-from firmware.upkeep.swap import READY, restore_is_ready
+from firmware.upkeep.swap import staged
 from methods.errors import InputError
 from methods.text import say
 
-_UNPACKING = "restore-unpacking"
 _JOURNAL_MEMBER = re.compile(r"records/runs/\d+/[0-9a-f-]+\.rgc")
 _MAX_MANIFEST_BYTES = 50_000_000
 
@@ -33,18 +31,21 @@ class _Stamp(msgspec.Struct):
 
 
 def require_idle(store: Store) -> None:
-    if store.batches.latest_in("running") or store.runs.active():
-        raise ConflictError(say("A batch is running. Let it finish, or stop it, and then restore."))
+    """A damaged database can record no end, so its batch would seem to run for ever. The swap still waits for a run."""
+    with suppress(DamagedError):
+        if store.batches.latest_in("running") or store.runs.active():
+            store.database.check_integrity()
+            raise ConflictError(say("A batch is running. Let it finish, or stop it, and then restore."))
 
 
-def stage_restore(root: Path, archive: Path | IO[bytes], name: str, user: str) -> None:
-    """Unpack and check a backup. Until `apply_restore`, and after any failure, the records are untouched."""
-    if restore_is_ready(root):
-        raise ConflictError(say("Another restore is waiting for the instrument to be idle."))
-    staging = root / _UNPACKING
-    shutil.rmtree(staging, ignore_errors=True)
-    staging.mkdir(parents=True)
-    try:
+def stage_restore(root: Path, archive: Path | IO[bytes], name: str, user: str, replaced: Store | None = None) -> None:
+    """Unpack and check a backup. Until `apply_restore`, and after any failure, the records are untouched.
+
+    `replaced` is given while an appliance is using the records.
+    """
+    if replaced:
+        require_idle(replaced)
+    with staged(root) as staging:
         manifest = _unpack(archive, name, staging)
         with Store(staging) as store:
             store.database.check_integrity()
@@ -54,12 +55,9 @@ def stage_restore(root: Path, archive: Path | IO[bytes], name: str, user: str) -
                     store.batches.update(running.id, state="paused", pause_reason=reason)
                 made = {"file": name, "created_at": manifest.created_at}
                 store.audit.record(user, "backup.restore", "records", new=made)
-        for folder, _, _ in os.walk(staging):
-            sync_folder(Path(folder))
-        staging.rename(root / READY)
-        sync_folder(root)
-    finally:
-        shutil.rmtree(staging, ignore_errors=True)
+        if replaced:
+            # Unpacking takes minutes. A batch begun meanwhile would be put aside as soon as it had finished.
+            require_idle(replaced)
 
 
 def _unpack(source: Path | IO[bytes], name: str, staging: Path) -> Manifest:

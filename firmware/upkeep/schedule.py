@@ -10,6 +10,7 @@ from firmware.records.audit import APPLIANCE
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
 from firmware.upkeep.backup import write_backup
+from firmware.upkeep.verify import verify
 from methods.errors import InputError
 from methods.text import say
 
@@ -25,6 +26,8 @@ class BackupScheduler:
     def __init__(self, store: Store) -> None:
         self._store = store
         self._lock = threading.Lock()
+        self.damage = ""
+        """What was wrong with the records when they were last backed up."""
 
     @property
     def last_at(self) -> str | None:
@@ -47,13 +50,19 @@ class BackupScheduler:
             with store.database.transaction():
                 store.settings.remember("last_backup", store.clock.stamp())
                 store.audit.record(user, "backup.make", "records", new={"file": str(made)})
-            own = folder.glob(f"retrogc-{store.settings.current.laboratory.instrument}-{_STAMP}.zip")
-            older = sorted((path for path in own if path != made), reverse=True)
-            for path in older[store.settings.current.backup.keep - 1 :]:
-                path.unlink()
+            self.damage = next(iter(verify(store).problems), "")
+            # The only sound copy of a damaged run may be in the oldest backup.
+            if not self.damage:
+                self._prune(made)
             return BackupFile(made.name, made.stat().st_size)
         finally:
             self._lock.release()
+
+    def _prune(self, newest: Path) -> None:
+        settings = self._store.settings.current
+        own = newest.parent.glob(f"retrogc-{settings.laboratory.instrument}-{_STAMP}.zip")
+        for path in sorted((path for path in own if path != newest), reverse=True)[settings.backup.keep - 1 :]:
+            path.unlink()
 
     def folder(self) -> Path:
         folder = self._store.settings.current.backup.folder

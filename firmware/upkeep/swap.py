@@ -1,12 +1,19 @@
-"""The second half of a restore: the checked backup takes the place of the records, which are kept."""
+"""New records are made to one side, and then take the place of the old, which are kept."""
 
+import fcntl
+import os
 import shutil
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
 
 from firmware.durable import sync_folder
+from firmware.records.errors import ConflictError
 from firmware.records.folder import TUNING_NAME, DataFolder
+from methods.text import say
 
 READY = "restore-ready"
+_UNPACKING = "restore-unpacking"
 
 
 def restore_is_ready(root: Path) -> bool:
@@ -16,6 +23,29 @@ def restore_is_ready(root: Path) -> bool:
 def replaced_records(root: Path) -> list[Path]:
     """What earlier restores have put aside, oldest first."""
     return sorted(root.glob("records-before-restore-*"))
+
+
+@contextmanager
+def staged(root: Path) -> Iterator[Path]:
+    """An empty data folder to fill, one at a time. Unless the block fails, it is then ready to be swapped in."""
+    staging = root / _UNPACKING
+    with ExitStack() as stack:
+        lock = os.open(root, os.O_RDONLY)
+        stack.callback(os.close, lock)
+        try:
+            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError as error:
+            raise ConflictError(say("Another restore is under way.")) from error
+        if restore_is_ready(root):
+            raise ConflictError(say("Another restore is waiting for the instrument to be idle."))
+        shutil.rmtree(staging, ignore_errors=True)
+        staging.mkdir()
+        stack.callback(shutil.rmtree, staging, ignore_errors=True)
+        yield staging
+        for folder, _, _ in os.walk(staging):
+            sync_folder(Path(folder))
+        staging.rename(root / READY)
+        sync_folder(root)
 
 
 def apply_restore(root: Path) -> None:

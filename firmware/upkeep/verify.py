@@ -1,5 +1,7 @@
 """Checks that the database, every raw run and the audit trail are as they were written."""
 
+from pathlib import Path
+
 from msgspec import Struct
 
 from firmware.records.errors import StorageError
@@ -28,12 +30,20 @@ def verify(store: Store, progress: Progress | None = None) -> Verification:
         path, label = store.folder.journal(run_id, uid), say("Run {number}", number=run_id)
         if not path.exists():
             problems.append(say("The raw data of {run} is missing: {path}. Restore a backup.", run=label, path=path))
-        elif checksum(path) != sha256 or sha256 not in _audited_checksums(store, run_id):
+        elif not _matches(path, sha256) or sha256 not in _audited_checksums(store, run_id):
             problems.append(say("The raw data of {run} is damaged or was altered. Restore a backup.", run=label))
         if progress:
             progress(done, len(runs))
     head = store.audit.page("", 1, 0)
     return Verification(len(runs), entries, head[0].hash if head else "", problems)
+
+
+def _matches(path: Path, sha256: str) -> bool:
+    """A file that a failing card will not give back is one more finding, and does not end the search."""
+    try:
+        return checksum(path) == sha256
+    except OSError:
+        return False
 
 
 def _audited_checksums(store: Store, run_id: int) -> list[str]:

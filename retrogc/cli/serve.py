@@ -1,10 +1,13 @@
 """`retrogc serve`."""
 
+import socket
 import sys
+from functools import partial
 from pathlib import Path
 
 import click
 
+from firmware.control.protocol import Link
 from firmware.records.folder import DataFolder
 from firmware.upkeep.swap import restore_is_ready
 from retrogc.cli._data import data_option
@@ -29,19 +32,40 @@ DEMO_SPEED = 400.0
 @data_option
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to serve on; 0.0.0.0 for the LAN.")
 @click.option("--port", type=click.IntRange(0, 65535), default=DEFAULT_PORT, show_default=True, metavar="P")
+@click.option(
+    "--rescue",
+    type=click.Path(path_type=Path),
+    metavar="DIR",
+    help="If the database is damaged, do not exit: serve a page that mends it, with the backups found under DIR.",
+)
 def command(
-    sim: bool, hardware: Path | None, speed: float | None, demo: bool, seed: int, data: Path, host: str, port: int
+    sim: bool,
+    hardware: Path | None,
+    speed: float | None,
+    demo: bool,
+    seed: int,
+    data: Path,
+    host: str,
+    port: int,
+    rescue: Path | None,
 ) -> None:
     """Run the appliance, and serve its page."""
     if sim == (hardware is not None):
         raise click.UsageError("Give either --sim, or --hardware with a profile.")
     if hardware and (demo or speed is not None):
         raise click.UsageError("--demo and --speed are for the simulator only.")
-    if not restore_is_ready(data):
+    if not rescue and not restore_is_ready(data):
         DataFolder(data).inspect()
     if speed is None:
         speed = DEMO_SPEED if demo else 1.0
     options = ServeOptions(
         data=data.absolute(), host=host, port=port, demo=demo, hardware=hardware, speed=speed, seed=seed
     )
-    sys.exit(serve(options))
+    sys.exit(serve(options, partial(_service, rescue_from=rescue)))
+
+
+def _service(options: ServeOptions, link: Link, listening: socket.socket, rescue_from: Path | None) -> int:
+    """Imported after the fork, so that only the service process pays for NumPy and Flask."""
+    from retrogc import service_process
+
+    return service_process.run(options, link, listening, rescue_from)

@@ -71,3 +71,15 @@ def test_the_setup_code_is_printed_until_it_is_used(lab):
     remote = lab.client(address="192.0.2.7", host="192.0.2.1")
     remote.post("/setup", {"name": "First", "password": "long enough", "code": code})
     retrogc("setup-code", "--data", lab.folder, status=2)
+
+
+def test_a_backup_never_takes_the_place_of_another_kind_of_file(lab, data, tmp_path):
+    for target in (lab.store.folder.database, tmp_path / "unplugged"):
+        assert "not there" in retrogc("backup", target, "--data", data, status=2).stderr
+    retrogc("verify", "--data", data)
+
+
+def test_recovered_results_say_that_corrections_are_lost(data, tmp_path):
+    retrogc("recover", tmp_path / "new", "--data", data)
+    with Store.existing(tmp_path / "new") as store:
+        assert "without any correction" in store.results.revision(1, 1).sample.notes[0]

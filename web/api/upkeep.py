@@ -10,7 +10,7 @@ from msgspec import Struct
 
 from firmware.records.errors import NotFoundError, StorageError
 from firmware.upkeep.backup import backup_chunks, backup_name
-from firmware.upkeep.restore import require_idle, stage_restore
+from firmware.upkeep.restore import stage_restore
 from firmware.upkeep.schedule import BackupFile
 from firmware.upkeep.support import support_bundle
 from firmware.upkeep.verify import Verification, verify
@@ -95,6 +95,5 @@ def download_support_bundle(call: Call) -> Response:
 
 
 def _restore(call: Call, archive: Path | IO[bytes], name: str) -> Restoring:
-    require_idle(call.store)
-    stage_restore(call.store.folder.root, archive, name, call.by)
+    stage_restore(call.store.folder.root, archive, name, call.by, call.store)
     return Restoring(say("The backup is sound. The appliance is restarting with it; sign in again in a moment."))

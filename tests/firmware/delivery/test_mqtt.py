@@ -3,7 +3,9 @@
 import getpass
 import json
 import socket
+import socketserver
 import subprocess
+import threading
 from contextlib import ExitStack, closing
 
 import pytest
@@ -149,3 +151,37 @@ def test_credentials_and_tls(lab, api, broker, tmp_path):
         connect(lab, broker.tls_port, **right)
         wait_for(lambda: deliver(lab))
         assert wait_for(lambda: lims.on("gc-1/results"))[0]["reported"]["X"] == "1.50"
+
+
+def test_a_result_that_the_brokers_access_list_discards_is_not_counted_as_delivered(lab, api, broker, tmp_path):
+    access = tmp_path / "access"
+    access.write_text("topic readwrite retrogc/gc-1/status\n")
+    broker.start(f"acl_file {access}\n")
+    connect(lab, broker.port)
+    assay(api, sample("A", 150))
+    assert not deliver(lab)
+    assert "Not authorized" in lab.appliance.workers["mqtt"].problem
+    broker.stop()
+    broker.start()
+    wait_for(lambda: deliver(lab))
+
+
+def test_a_broker_from_before_mqtt_5_is_spoken_to_in_its_own_version(lab):
+    levels = []
+
+    class OldBroker(socketserver.BaseRequestHandler):
+        def handle(self):
+            packet = self.request.recv(1000)
+            levels.append(packet[packet.index(b"MQTT") + 4])
+            # CONNACK, as in 3.1.1 section 3.2: accepted, or "unacceptable protocol version".
+            self.request.sendall(bytes([0x20, 2, 0, levels[-1] != 4]))
+            while levels[-1] == 4 and self.request.recv(1000):
+                pass
+
+    with socketserver.ThreadingTCPServer(("127.0.0.1", 0), OldBroker) as server:
+        server.daemon_threads = True
+        threading.Thread(target=server.serve_forever, daemon=True).start()
+        connect(lab, server.server_address[1])
+        deliver(lab)
+        server.shutdown()
+    assert (levels, lab.appliance.workers["mqtt"].problem) == ([5, 4], "")

@@ -1,5 +1,6 @@
 import pytest
 
+from firmware.control.protocol import Stop
 from firmware.journal.reader import read_journal
 from firmware.records import store as store_module
 from firmware.records.disk import DiskSpace
@@ -266,3 +267,13 @@ def test_a_time_that_cannot_be_right_is_refused(lab, api):
     lab.wall_clock.on_network = False
     for moment in ("0001-01-01T00:00:00+03:30", "9999-12-31T23:59:59-10:00"):
         assert "year" in api.refusal(400, "PUT", "/clock", {"time": moment})
+
+
+def test_a_stop_between_runs_holds_though_the_service_dies_before_recording_it(lab, api):
+    batch = start(api, "AB")
+    lab.link.run_until(lambda status: status.run_id is None)
+    lab.link.send(Stop())
+    lab.restart_service()
+    lab.advance(600)
+    assert queue(api, batch) == [("A", "complete"), ("B", "queued")]
+    assert api.get(batch)["batch"]["pause_reason"] == "Stop was pressed."

@@ -6,9 +6,9 @@ import pytest
 
 from firmware.records.errors import StorageError
 from firmware.records.store import Store
-from firmware.upkeep import swap
+from firmware.upkeep import restore, swap
 from firmware.upkeep.restore import stage_restore
-from firmware.upkeep.swap import apply_restore, replaced_records
+from firmware.upkeep.swap import apply_restore, replaced_records, staged
 from firmware.upkeep.verify import verify
 from tests.appliance import QUICK_METHOD, assay, form, sample
 
@@ -162,3 +162,57 @@ def test_a_mistyped_folder_does_not_become_a_store(tmp_path):
     with pytest.raises(StorageError, match="holds no RetroGC data"):
         Store.existing(tmp_path / "typo")
     assert list(tmp_path.iterdir()) == []
+
+
+def plan_batch(api):
+    batch = api.post("/batches", {"method_id": api.post("/methods", QUICK_METHOD)["id"], "lines": [{"role": "blank"}]})
+    return f"/batches/{batch['batch']['id']}"
+
+
+def test_a_batch_begun_while_a_backup_is_unpacked_is_not_put_aside(lab, api, backup, monkeypatch):
+    batch, unpack, operator = plan_batch(api), restore._unpack, lab.client("operator")
+    monkeypatch.setattr(restore, "_unpack", lambda *given: operator.post(f"{batch}/start") and unpack(*given))
+    assert "running" in api.refusal(409, "POST", "/restore", **form(backup))
+    lab.finish_batch()
+    assert not lab.appliance.wants_restart()
+
+
+def test_no_batch_starts_while_a_restore_waits(api, backup):
+    batch = plan_batch(api)
+    api("POST", "/restore", **form(backup))
+    assert "restored" in api.refusal(409, "POST", f"{batch}/start")
+
+
+def test_two_restores_do_not_share_a_folder(lab, api, backup):
+    with staged(lab.folder) as staging:
+        (staging / "half").touch()
+        assert "under way" in api.refusal(409, "POST", "/restore", **form(backup))
+        assert (staging / "half").exists()
+
+
+def test_a_database_damaged_in_the_middle_of_a_batch_can_be_restored(lab, api, backup):
+    api.post(f"{plan_batch(api)}/start")
+    lab.stop_service()
+    with lab.store.folder.database.open("r+b") as file:
+        page = lab.store.database.value("SELECT rootpage FROM sqlite_schema WHERE name = 'revisions'")
+        lab.store.database.close()
+        file.seek((page - 1) * 4096)
+        file.write(b"\xff" * 4096)
+    lab.restart_service()
+    api("POST", "/restore", **form(backup))
+    assert not lab.appliance.wants_restart()
+    lab.link.advance(600)
+    assert lab.appliance.wants_restart()
+    restart(lab)
+    assert names(api) == ["Before"]
+
+
+def test_old_backups_stay_while_a_raw_run_is_lost(lab, api, tmp_path):
+    api("PATCH", "/settings", {"backup": {"folder": str(tmp_path), "keep": 1}})
+    assay(api, sample("A", 150))
+    sound = api.post("/backups")["name"]
+    lab.store.folder.journals()[0].unlink()
+    lab.wall_clock.skip(days=1)
+    api.post("/backups")
+    assert (tmp_path / sound).exists()
+    assert any("Run 1 is missing" in warning for warning in api.get("/status")["warnings"])

@@ -45,8 +45,8 @@ class Reading:
 
     @property
     def start_min(self) -> float:
-        """Nothing leaves the column before the oxygen, so what comes earlier is an upset from the injection."""
-        return min(self.names.expected_min.values(), default=0.0) - WATER_WINDOW_MIN
+        """What comes in half the time that the oxygen takes has not passed the column: it is the injection's upset."""
+        return min(self.names.expected_min.values(), default=0.0) / 2
 
     def others(self, keys: Sequence[str] = ()) -> list[Peak]:
         """The peaks that are not oxygen, water, the internal standard or one of `keys` (12.2.1)."""

@@ -36,10 +36,13 @@ def _table(title: str, keys: Collection[str], description: str) -> Meta:
     return Meta(title=title, description=description, extra_json_schema={"propertyNames": _choices(keys)})
 
 
-def _key(word: str, known: Collection[str]) -> str:
+def _spelt(word: str) -> str:
     key = word.strip().lower().replace("_", "-").replace(" ", "-")
-    key = _SPELLINGS.get(key, key)
-    if key not in known:
+    return _SPELLINGS.get(key, key)
+
+
+def _key(word: str, known: Collection[str]) -> str:
+    if (key := _spelt(word)) not in known:
         hint = unknown(word, known)
         raise InputError(say("“{key}” is not a compound that can be given here. {hint}", key=word[:60], hint=hint))
     return key
@@ -97,6 +100,17 @@ class OxygenateSettings(Settings, frozen=True, kw_only=True):
         dict[str, Purity],
         _table(say("Purity, %"), OXYGENATES, say("Of each stock, with its water taken off. Empty means 100 %.")),
     ] = field(default_factory=dict)
+
+    @classmethod
+    def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """An internal standard from outside Table 2 may go by its own name, if its time is typed under that name."""
+        name, times = data.get("internal_standard"), data.get("retention_min")
+        if not isinstance(name, str) or _spelt(name) in _TIMED or not isinstance(times, Mapping):
+            return data
+        if name not in times or OTHER in times:
+            return data
+        renamed = {OTHER if key == name else key: rt_min for key, rt_min in times.items()}
+        return {**data, "internal_standard": OTHER, "retention_min": renamed}
 
     def __post_init__(self) -> None:
         force_setattr(self, "internal_standard", _key(self.internal_standard, _INTERNAL_STANDARDS))

@@ -48,7 +48,9 @@ def foreign_area(blank: Trace, solvent_end_min: float) -> float:
     # In the final hold the bleed may ease off a little, so the two sides of its top get a floor each.
     eases = smooth[top] - rising[-1] < MOST_EASING * rise
     baseline = np.concatenate([_floor(smooth[:top]), _floor(smooth[top:])]) if eases else _floor(smooth)
-    plain = area_above(baseline)
+    # Bleed only steepens on its way up, so a hump that it has tilted into a shoulder still shows as a bulge.
+    convex = np.minimum(baseline[: steepest + 1], slices.convex_floor(smooth[: steepest + 1]))
+    plain = area_above(np.concatenate([convex, baseline[steepest + 1 :]]))
     if (bleed := _early_bleed(slope[: steepest + 1])).size:
         lower = bleed + slices.convex_floor(smooth[: bleed.size] - bleed)
         baseline[: bleed.size] = np.minimum(baseline[: bleed.size], lower)

@@ -39,7 +39,7 @@ class Match:
     absent: list[int]
     doubtful: list[int]
     unlisted: list[int]
-    """Peaks as large as an alkane's that lie among the named ones."""
+    """Peaks as large as an alkane's that lie among the named ones, or close beside the first or the last."""
 
 
 def match_alkanes(
@@ -73,8 +73,18 @@ def match_alkanes(
         found={carbon: peak for carbon, peak, sure in verdicts if sure and peak != ABSENT},
         absent=[carbon for carbon, peak, sure in verdicts if sure and peak == ABSENT],
         doubtful=[carbon for carbon, _, sure in verdicts if not sure],
-        unlisted=unlisted,
+        unlisted=sorted(unlisted + _beside_the_ends(used.tolist(), large.tolist(), rt_min)),
     )
+
+
+def _beside_the_ends(used: list[int], large: list[int], rt_min: Sequence[float]) -> list[int]:
+    """An end has a neighbour on one side only, so the pattern cannot rule out that a peak next to it is the alkane."""
+    if len(used) < 2:
+        return []
+    first_gap_min, last_gap_min = rt_min[used[1]] - rt_min[used[0]], rt_min[used[-1]] - rt_min[used[-2]]
+    before = [peak for peak in large if 0 < rt_min[used[0]] - rt_min[peak] < 2 * first_gap_min]
+    after = [peak for peak in large if 0 < rt_min[peak] - rt_min[used[-1]] < 2 * last_gap_min]
+    return before[-1:] + after[:1]
 
 
 def _size_costs(areas: Floats, count: int) -> Floats:

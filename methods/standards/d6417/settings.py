@@ -76,6 +76,10 @@ class OilSettings(Settings, frozen=True, kw_only=True):
         ),
     ] = field(default_factory=dict)
 
+    @classmethod
+    def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        return _with_carbon_numbers(data)
+
     def __post_init__(self) -> None:
         low, high = LOWEST_CUT[self.temperature_unit], STANDARD_CUT[self.temperature_unit]
         if not low <= self.cut <= high:
@@ -117,6 +121,10 @@ class LadderFields(RunFields, frozen=True, kw_only=True):
         Meta(title=say("Carbon numbers"), description=say("The n-alkanes in the vial. Leave empty for the method's.")),
     ] = ()
 
+    @classmethod
+    def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        return _with_carbon_numbers(data)
+
     def __post_init__(self) -> None:
         _refuse_repeats(self.carbons)
         by_carbon(self.peak_names)
@@ -145,6 +153,13 @@ class ReferenceFields(RunFields, frozen=True, kw_only=True):
         if isinstance(expected, Mapping) and list(expected) == [VOLATILITY]:
             return {**data, "expected": expected[VOLATILITY]}
         return data
+
+
+def _with_carbon_numbers(data: Mapping[str, Any]) -> Mapping[str, Any]:
+    """Tables name an alkane "C16", so a list may too."""
+    if not isinstance(carbons := data.get("carbons"), list | tuple):
+        return data
+    return {**data, "carbons": [carbon_of(each) if isinstance(each, str) else each for each in carbons]}
 
 
 def _refuse_repeats(carbons: Carbons) -> None:

@@ -25,6 +25,7 @@ from methods.text import say
 class Retention:
     times_min: dict[int, float]
     condition: str
+    notes: Sequence[str] = ()
 
 
 def analyze(batch: Batch) -> BatchResult:
@@ -61,7 +62,7 @@ def analyze(batch: Batch) -> BatchResult:
         method=batch.method,
         samples=samples,
         checks=checks,
-        notes=_notes(batch, runs, measured),
+        notes=[*retention.notes, *_notes(batch, runs, measured)],
         views=[each.view(spikes.get(each.measured.index)) for each in named if each.measured.run.trace],
         conditions=[*statements.conditions(batch, measured, stored=bool(stored and measured)), retention.condition],
         departures=statements.departures(batch, measured),
@@ -89,7 +90,7 @@ def _retention(
     if times_min := naming.merged([naming.mixture_times(run, settings.variant) for run in weighed]):
         return Retention(times_min, say("Peaks are named from the weighed mixtures."))
     if times_min := naming.merged([marker.times_min for marker in markers]):
-        return Retention(times_min, say("Peaks are numbered along the series from a marker run."))
+        return Retention(times_min, say("Peaks are numbered along the series from a marker run."), _short(times_min))
     if stored and (times_min := naming.merged([by_carbon(run.rt_min) for run in stored.runs])):
         return Retention(
             times_min, say("Peaks are named by their times in the calibration, after correction for drift.")
@@ -100,6 +101,19 @@ def _retention(
             say("Nothing names the peaks. Make a marker run or run a weighed mixture, or type the retention times.")
         )
     return Retention(typed_min, say("Peaks are named by the operator."))
+
+
+def _short(times_min: Mapping[int, float]) -> list[str]:
+    """Two or three peaks are evenly spaced whatever they are, so a large branched acid can pass for a homologue."""
+    if len(times_min) > 3:
+        return []
+    return [
+        say(
+            "Only {count} peaks were numbered from the marker, too few to confirm a series. "
+            "Check their names, or type the retention times.",
+            count=len(times_min),
+        )
+    ]
 
 
 def _times_for(run: Measured, retention: Retention, settings: AcidSettings) -> Mapping[int, float]:

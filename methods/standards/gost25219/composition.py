@@ -146,6 +146,17 @@ def _notes(
 
 def _series_notes(named: Named, counted: Sequence[int], uncounted: Mapping[int, float], variant: Variant) -> list[str]:
     notes = []
+    trace, last = named.measured.run.trace, max(counted, default=0)
+    if trace and last in named.found and last - 1 in named.expected_min and last + 1 in variant.carbons:
+        due_min = 2 * named.measured.peaks[named.found[last]].rt_min - named.expected_min[last - 1]
+        if due_min > trace.time_min[-1]:
+            notes.append(
+                say(
+                    "{run} ends before {acid} would leave the column.",
+                    run=named.measured.run.label,
+                    acid=acid(last + 1),
+                )
+            )
     if inferred := [acid(carbon) for carbon in counted if carbon in named.beyond and carbon in named.expected_min]:
         notes.append(say("These acids were named by carrying the series on: {acids}.", acids=", ".join(inferred)))
     shares_pct = {named.measured.peaks[index].rt_min: share for index, share in uncounted.items() if named.beyond}

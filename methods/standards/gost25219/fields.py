@@ -1,13 +1,14 @@
 """What a technician enters for each run."""
 
-from typing import Annotated, ClassVar
+from collections.abc import Mapping
+from typing import Annotated, Any, ClassVar
 
 from msgspec import Meta, Struct
 from msgspec.structs import force_setattr, replace
 
 from methods.standard import RunFields
-from methods.standards.gost25219.acids import METHOD_A, METHOD_B, Variant
-from methods.standards.gost25219.settings import acid_keys, acid_table, keyed_by_acid
+from methods.standards.gost25219.acids import METHOD_A, METHOD_B, Variant, carbon_of
+from methods.standards.gost25219.settings import acid_key, acid_keys, acid_table, keyed_by_acid
 from methods.text import say
 
 Masses = Annotated[
@@ -61,6 +62,14 @@ class _MixtureFields(_SampleFields, frozen=True, kw_only=True):
         force_setattr(self, "masses_g", keyed_by_acid(self.masses_g, self.variant))
 
 
+class _MarkerFields(_Fields, frozen=True, kw_only=True):
+    @classmethod
+    def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """Elsewhere an acid is "C12", so that form is taken here too."""
+        added = data.get("added")
+        return {**data, "added": carbon_of(acid_key(added, cls.variant))} if isinstance(added, str) else data
+
+
 class FreeAcidSample(_SampleFields, frozen=True, kw_only=True):
     variant: ClassVar[Variant] = METHOD_A
 
@@ -79,7 +88,7 @@ class EsterMixture(_MixtureFields, frozen=True, kw_only=True):
     masses_g: Annotated[Masses, acid_table(METHOD_B)]
 
 
-class FreeAcidMarker(_Fields, frozen=True, kw_only=True):
+class FreeAcidMarker(_MarkerFields, frozen=True, kw_only=True):
     variant: ClassVar[Variant] = METHOD_A
     added: Annotated[
         int,
@@ -92,7 +101,7 @@ class FreeAcidMarker(_Fields, frozen=True, kw_only=True):
     ]
 
 
-class EsterMarker(_Fields, frozen=True, kw_only=True):
+class EsterMarker(_MarkerFields, frozen=True, kw_only=True):
     variant: ClassVar[Variant] = METHOD_B
     added: Annotated[
         int,

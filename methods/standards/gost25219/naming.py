@@ -60,7 +60,7 @@ def failure(message: str, variant: Variant) -> Check:
 
 
 def name_run(measured: Measured, times_min: Mapping[int, float], settings: AcidSettings) -> Named:
-    """Follow the drift from the known times. Unless they were typed, carry the series on beyond them."""
+    """Follow the drift from the known times, and carry the series on beyond them."""
     if measured.refusal:
         return Named(measured, faults=[fault("result", measured.refusal)])
     if not measured.recorded:
@@ -77,8 +77,9 @@ def name_run(measured: Measured, times_min: Mapping[int, float], settings: AcidS
         return Named(measured, faults=[failure(message, settings.variant)])
     expected_min = _drifted(measured, series.filled(times_min))
     beyond = series.continued(measured.main_peaks, expected_min)
-    if len(settings.retention_min) < 2:
-        expected_min = series.filled(expected_min | beyond)
+    # Whoever typed the times may have left an impurity out on purpose, so there a homologue must be beyond doubt.
+    typed = len(settings.retention_min) > 1
+    expected_min = series.filled(expected_min | (series.punctual(expected_min, beyond) if typed else beyond))
     targets = [target for target in _targets(expected_min) if carbon_of(target.key) in settings.variant.carbons]
     targets += [Target(acid(carbon), rt_min, 0.01) for carbon, rt_min in by_hand.items() if carbon not in expected_min]
     usable = _usable(measured, targets, settings)

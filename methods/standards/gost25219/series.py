@@ -18,6 +18,8 @@ from methods.integrator import Peak
 MAX_DRIFT = 0.05
 # The next interval over the one expected: intervals stretch in the final hold and shrink towards the injection.
 _LATER, _EARLIER, _AFTER_A_HOLE = (0.82, 1.42), (0.72, 1.18), (0.85, 1.15)
+_PUNCTUAL = 0.08
+"""Of an interval."""
 _SEEDS = 16
 _LEAST_SERIES_SHARE = 0.6
 _SPARE_PEAKS = 3
@@ -35,6 +37,25 @@ def continued(peaks: Sequence[Peak], times_min: Mapping[int, float]) -> dict[int
     }
 
 
+def punctual(times_min: Mapping[int, float], beyond: Mapping[int, float]) -> dict[int, float]:
+    """Those of `beyond` that carry a filled series on without a hole, each just where it is due."""
+    times = dict(times_min)
+    for last, step in ((min(times), -1), (max(times), 1)):
+        while last + step in beyond:
+            interval = times[last] - times[last - step]
+            due_min = times[last] + interval * _trend(sorted(times.values())[::step])
+            if abs(beyond[last + step] - due_min) > _PUNCTUAL * abs(interval):
+                break
+            last += step
+            times[last] = beyond[last]
+    return {carbon: times[carbon] for carbon in times.keys() - times_min.keys()}
+
+
+def _trend(times: Sequence[float]) -> float:
+    """The next interval over the last."""
+    return min(max((times[-1] - times[-2]) / (times[-2] - times[-3]), 0.85), 1.1) if len(times) > 2 else 1.0
+
+
 def filled(times_min: Mapping[int, float]) -> dict[int, float]:
     """With the homologues between those given."""
     carbons = sorted(times_min)
@@ -49,7 +70,7 @@ def _walk(peaks: Sequence[Peak], known: Sequence[float]) -> dict[int, float]:
     holes: list[int] = []
     while True:
         step, interval = len(times) - len(known) + 1, times[-1] - times[-2]
-        trend = min(max(interval / (times[-2] - times[-3]), 0.85), 1.1) if len(times) > 2 else 1.0
+        trend = _trend(times)
         low, high = _AFTER_A_HOLE if step - 1 in holes else _LATER if interval > 0 else _EARLIER
         low, high = low * min(trend, 1.0), high * max(trend, 1.0)
         inside = [peak for peak in peaks if low <= (peak.rt_min - times[-1]) / interval <= high]
@@ -122,7 +143,7 @@ def numbered(peaks: Sequence[Peak], rt_min: float, carbon: int, *, alcohol: bool
     place = place_in(series, rt_min)
     number = math.ceil(place - 0.1) if alcohol else round(place)
     inside = min(series) <= place <= max(series)
-    allowed = (0.9 if inside else 0.65) if alcohol else 0.25
+    allowed = (0.9 if inside else 0.8) if alcohol else 0.25
     if abs(number - place) > allowed or not min(series) - 2 <= number <= max(series) + 2:
         return {}
     return {carbon + each - number: time_min for each, time_min in series.items()}

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from itertools import pairwise
-from typing import Annotated, ClassVar, Literal
+from typing import Annotated, Any, ClassVar, Literal
 
 from msgspec import Meta, field
 from msgspec.structs import force_setattr
@@ -16,7 +16,7 @@ LEAST_GAP_MIN = 0.02
 MOST_INTERVAL_RATIO = 3.0
 
 
-def _key(word: str, variant: Variant) -> str:
+def acid_key(word: str, variant: Variant) -> str:
     """A Russian keyboard gives the Cyrillic letter that looks like C."""
     key = "C" + word.strip().upper().replace("С", "C").removeprefix("C")
     if key not in variant.acids:
@@ -34,7 +34,7 @@ def _key(word: str, variant: Variant) -> str:
 def acid_keys(words: Sequence[str], variant: Variant) -> list[str]:
     keys: list[str] = []
     for word in words:
-        if (key := _key(word, variant)) in keys:
+        if (key := acid_key(word, variant)) in keys:
             raise InputError(say("{acid} is listed twice.", acid=key))
         keys.append(key)
     return keys
@@ -60,10 +60,7 @@ Times = Annotated[
     dict[str, Annotated[float, Meta(ge=0.01, le=240)]],
     Meta(
         title=say("Retention times, min"),
-        description=say(
-            "Only the acids from the first to the last listed are counted. "
-            "Leave empty to name the peaks from the mixtures or a marker run."
-        ),
+        description=say("Leave empty to name the peaks from the mixtures or a marker run."),
     ),
 ]
 TypedFactors = Annotated[
@@ -97,8 +94,13 @@ class AcidSettings(Settings, frozen=True, kw_only=True):
         Meta(title=say("End of the solvent, min"), description=say("Leave empty to have the solvent recognised.")),
     ] = None
 
+    @classmethod
+    def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
+        """A marker is given by its carbon number, so the reference may be too."""
+        return {**data, "reference": acid(data["reference"])} if type(data.get("reference")) is int else data
+
     def __post_init__(self) -> None:
-        force_setattr(self, "reference", self.reference and _key(self.reference, self.variant))
+        force_setattr(self, "reference", self.reference and acid_key(self.reference, self.variant))
         force_setattr(self, "retention_min", keyed_by_acid(self.retention_min, self.variant))
         force_setattr(self, "typed_factors", keyed_by_acid(self.typed_factors, self.variant))
         _check_times(by_carbon(self.retention_min))

@@ -80,6 +80,12 @@ def test_unknowns_are_summed_as_mtbe_without_oxygen_and_water(stored):
     assert [peak.name for peak in view.peaks][2:] == ["", "", "MTBE", "1,2-Dimethoxyethane", ""]
 
 
+def test_a_peak_ahead_of_the_oxygen_counts_unless_it_is_the_injections_upset(stored):
+    result = Bench().blank({4.0: 0.05}).sample({"mtbe": 7.0, 0.2: 1.0, 4.5: 0.3}).analyze(stored)
+    assert failed(result) == {"hydrocarbon_response"}
+    assert_true(result.samples[0], {"mtbe": 7.0, 4.5: 0.3})
+
+
 def test_a_known_oxygenate_without_a_curve_counts_as_mtbe():
     result = Bench().standards("mtbe").sample({"tame": 2.0}).analyze()
     assert result.samples[0].values["uncalibrated_as_mtbe"] == pytest.approx(2.0 * 1.90 / 2.26, abs=0.005)

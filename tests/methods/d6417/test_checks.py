@@ -148,6 +148,13 @@ def test_carry_over_in_the_blank_is_told_from_bleed(bleed, share_pct, passed):
     assert (check.passed, check.value) == (passed, pytest.approx(100 * share_pct / (100 - share_pct), rel=0.2, abs=0.2))
 
 
+@pytest.mark.parametrize(("share_pct", "passed"), [(0, True), (1.5, True), (3, False)])
+def test_carry_over_that_heavy_bleed_tilts_into_a_shoulder_is_found(share_pct, passed):
+    gc = Instrument(bleed=30, noise=0.012)
+    result = with_oil(gc, None, None, gc.blank(gc.oil_signal(Oil.with_volatility(5), 180 * share_pct)))
+    assert ("blank" not in failed(result)) == passed
+
+
 @pytest.mark.parametrize("drift", [-1.0, 1.0])
 @pytest.mark.parametrize("bleed", [0.6, 12])
 def test_a_steady_drift_is_no_carry_over(drift, bleed):

@@ -78,6 +78,11 @@ def test_a_large_impurity_is_reported():
     assert (len(result.found), result.unlisted) == (len(FULL), [12])
 
 
+@pytest.mark.parametrize(("time_min", "place"), [(0.42, 0), (33.5, len(ELEVEN))])
+def test_a_large_peak_beside_the_first_or_the_last_alkane_is_reported(time_min, place):
+    assert match(ELEVEN, [*peaks_of(ELEVEN), (time_min, 900, 0)]).unlisted == [place]
+
+
 @pytest.mark.parametrize(("mixture", "heavier"), [("full", [64, 66, 68, 70]), ("eleven", [70, 80])])
 def test_a_solvent_and_alkanes_beyond_the_list_shift_no_name(mixture, heavier):
     listed = MIXTURES[mixture]

@@ -33,11 +33,28 @@ def test_peaks_that_are_not_counted_are_listed_with_their_share_and_without_the_
     assert [span.label for span in result.views[0].spans] == ["Solvent"]
 
 
-def test_a_homologue_beyond_the_typed_times_is_pointed_out():
-    bench = Bench("b").sample({**ESTERS, 17: 2.0})
+def test_homologues_beyond_the_typed_times_are_counted():
+    percents = {9: 1.0, **ESTERS, 17: 2.0, 18: 0.5}
+    bench = Bench("b").sample(percents)
     result = bench.analyze(retention_min=bench.times([10, 12, 14, 16]))
+    assert_true(result.samples[0], percents)
+    assert "carrying the series on: C9, C17, C18" in notes(result)
+
+
+@pytest.mark.parametrize("place", [16.86, 17.2])
+def test_a_peak_beyond_the_typed_times_that_is_not_quite_in_the_series_is_only_pointed_out(place):
+    bench = Bench("b").sample({**ESTERS, place: 2.0})
+    result = bench.analyze(retention_min=bench.times(ESTERS))
     assert_true(result.samples[0], ESTERS)
     assert "where C17 would" in notes(result)
+
+
+@pytest.mark.parametrize(("after_min", "noted"), [(1.0, True), (2.5, False)])
+def test_a_run_that_stops_between_two_homologues_says_so(after_min, noted):
+    bench = Bench("a")
+    result = bench.sample(FREE, end_min=bench.rt_min(9) + after_min).analyze(retention_min=bench.times(FREE))
+    assert result.passed
+    assert ("ends before C10" in notes(result)) == noted
 
 
 @pytest.mark.parametrize(("key", "error_min"), [("C5", 0.6), ("C8", -0.7), ("C9", 0.8)])
@@ -131,6 +148,18 @@ def test_a_marker_that_does_not_show_gives_no_numbers():
 def test_the_spiked_acid_decides_a_short_series_that_could_be_read_two_ways():
     drawn = {6.56: 19.6, 7: 84.9, 7.56: 2.1, 8: 15.1}
     assert_true(Bench("a").marker(drawn, 8).sample(drawn).analyze().samples[0], drawn)
+
+
+@pytest.mark.parametrize(("percents", "noted"), [({5: 50.0, 5.55: 42.0, 6: 6.0}, True), (FREE, False)])
+def test_a_marker_among_too_few_peaks_to_tell_isomers_from_homologues_earns_a_note(percents, noted):
+    assert ("too few to confirm" in notes(Bench("a").marker(percents, 5).sample(percents).analyze())) == noted
+
+
+@pytest.mark.parametrize("ahead", [0.25, 0.5, 0.75])
+def test_the_alcohol_may_leave_before_the_first_ester(ahead):
+    percents, bench = {12: 10.0, 13: 25.0, 14: 30.0, 15: 25.0, 16: 10.0}, Bench("b", first=12)
+    bench.add("marker", {"added": 12}, bench.trace({**percents, 12 - ahead: 15.0})).sample(percents)
+    assert_true(bench.analyze().samples[0], percents)
 
 
 def test_the_series_is_followed_into_the_final_hold():

@@ -7,6 +7,7 @@ from hw_sim.column import Column, Solute
 from hw_sim.profile import one_ramp
 from hw_sim.vials.filling import Filling, Order, by_carbon, carbon_number, homologue_min, shares_pct, solvent
 
+_RISE_MV_PER_MIN = 1.5
 _SPIKE_PCT = 35.0
 _ALCOHOL_PCT = 12.0
 _ALCOHOL_AHEAD = 0.35
@@ -25,6 +26,8 @@ class Series:
     mv_s_per_pct: float
     solvent: list[Solute]
     marks_with_alcohol: bool
+    unresolved_from: int | None = None
+    """An industrial fraction that begins at this homologue holds by-products which the column does not resolve."""
 
     def fill(self, order: Order) -> Filling:
         percents = shares_pct(self._composition(order))
@@ -36,6 +39,8 @@ class Series:
             else:
                 responses[added] = responses.get(added, 0.0) + _SPIKE_PCT / self.factors[added]
         peaks = [self._peak(carbon, response) for carbon, response in responses.items()]
+        if order.role != "calibration" and min(percents, default=0) == self.unresolved_from:
+            peaks += _rising_baseline(homologue_min(self.retention_min, min(percents) - 2))
         truth = {f"C{carbon}": percent for carbon, percent in sorted(percents.items())}
         return Filling(self.column, self.solvent + peaks, truth)
 
@@ -58,6 +63,15 @@ class Series:
 
     def _peak(self, carbon: float, response: float) -> Solute:
         return Solute(homologue_min(self.retention_min, carbon), self.mv_s_per_pct * response)
+
+
+def _rising_baseline(from_min: float) -> list[Solute]:
+    """Bands that merge into a steady rise, which outlasts the usual program."""
+    step_min = 0.5
+    return [
+        Solute(from_min + number * step_min, _RISE_MV_PER_MIN * number * step_min * step_min * 60, spread=0.1)
+        for number in range(1, 60)
+    ]
 
 
 def _bell(first: int, last: int) -> dict[int, float]:
@@ -111,4 +125,5 @@ METHYL_ESTERS = Series(
     mv_s_per_pct=140.0,
     solvent=solvent(0.4, 2800.0),
     marks_with_alcohol=True,
+    unresolved_from=17,
 )

@@ -42,10 +42,10 @@ _ALKANE_MV_S = 700.0
 _OIL_MV_S = 40_000.0
 _WAX_SHARE = 0.01
 """The part of an oil that is n-alkanes, which stand on its hump as small peaks."""
-_CUT_WIDTH_C = 4.0
-_CUTS_C = [200 + _CUT_WIDTH_C * (number + 0.5) for number in range(103)]
-_CUT_SPREAD = 0.075
-"""Enough for neighbouring cuts to merge into a smooth hump."""
+_CUT_WIDTH_C = 2.0
+_CUTS_C = [200 + _CUT_WIDTH_C * (number + 0.5) for number in range(206)]
+_CUT_SPREAD = 0.034
+"""Just enough for neighbouring cuts to merge. More would broaden the oil beyond its truth, and raise its volatility."""
 _DISTRIBUTION_PCT = {"ibp_c": 0.5, **{f"t{percent}_c": percent for percent in range(5, 100, 5)}, "fbp_c": 99.5}
 
 

@@ -42,6 +42,24 @@ def test_the_share_of_an_oil_that_elutes_before_371_c_is_its_stated_volatility(p
     assert 100 * np.interp(13.735, time_min, signal.cumsum()) / signal.sum() == pytest.approx(percent, rel=0.02)
 
 
+def test_the_cuts_of_an_oil_are_too_narrow_to_broaden_it():
+    time_min, signal, truth = chromatogram(("d6417", "reference", {"expected": 2}), 30)
+    signal = (signal - chromatogram(("d6417", "blank", {}), 30)[1]) * (time_min > 0.4)
+    ladder = chromatogram(("d6417", "calibration", {"carbons": [22, 24]}), 16)
+    cut_min = np.interp(371, [369, 391], apexes_min(*ladder[:2], 20)[-2:])
+    eluted_pct = 100 * np.interp(cut_min, time_min, signal.cumsum() - signal / 2) / signal.sum()
+    assert eluted_pct == pytest.approx(truth["volatility_pct"], abs=0.02)
+
+
+def test_the_industrial_c17_to_c20_fraction_stands_on_a_rising_baseline_and_its_mixtures_do_not():
+    def rise_mv(role, fields):
+        time_min, signal, _ = chromatogram(Vial("gost25219-b", role, fields, settings={"fraction": "C17-C20"}), 27)
+        return np.diff(np.interp([15, 26], time_min, signal)).item()
+
+    assert rise_mv("sample", {}) > 10
+    assert rise_mv("calibration", {"masses_g": {"C17": 1, "C20": 1}}) < 2
+
+
 def test_a_name_is_the_same_oil_every_time_unless_the_operator_chooses():
     def volatility(name, **more):
         return fill("d6417", "sample", {"name": name}, **more).truth["volatility_pct"]

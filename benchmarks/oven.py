@@ -6,7 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from hw_sim.oven import OvenModel
-from tests.firmware.control.bench import CORNERS, Bench, autotuned
+from tests.firmware.control.bench import CORNERS, MECHANICAL, Bench, autotuned
 from tests.firmware.control.ovens import SITUATIONS, break_during, follow, retention_s
 
 OVENS = [OvenModel(), *CORNERS]
@@ -23,36 +23,39 @@ FAULTS = (
     "heater_open",
     "door_open",
 )
+OVERHEATING = ("relay_stuck_on", "thermocouple_shorted", "thermocouple_frozen", "thermocouple_fallen_out")
 
 
 def _tracking(folder: Path) -> None:
-    slow = {"relay_window_s": 10.0, "relay_min_switch_s": 0.5}
+    slow = {**MECHANICAL, "relay_window_s": 10.0}
     cases = {
         "solid-state relay, MAX31856": lambda model: {"tuning": autotuned(model)},
         "solid-state relay, MAX31855": lambda model: {"tuning": autotuned(model, True), "coarse": True},
         "mains moved 10 % since the autotune": lambda model: {"tuning": autotuned(replace(model, mains_scale=1.0))},
-        "mechanical relay, 10 s window": lambda model: {"tuning": autotuned(model), "oven_parts": slow},
+        "mechanical relay": lambda model: {"tuning": autotuned(model), "oven_parts": MECHANICAL},
+        "mechanical relay, window set to 10 s": lambda model: {"tuning": autotuned(model), "oven_parts": slow},
     }
     print(f"Worst of {len(OVENS)} ovens (mass x0.5-2, sensor lag 1-8 s, mains ±10 %), where the heater has the power:")
     for name, options in cases.items():
         errors = [follow(Bench(folder, oven=model, flat=True, **options(model))) for model in OVENS]
-        ramp_c, hold_c, overshoot_c = map(max, zip(*errors, strict=True))
+        ramp_c, hold_c, overshoot_c, corner_c = map(max, zip(*errors, strict=True))
         print(
             f"  {name}: ramps {ramp_c:.2f} °C (target 1), holds {hold_c:.2f} °C (0.3), "
-            f"overshoot {overshoot_c:.2f} °C (2)"
+            f"overshoot {overshoot_c:.2f} °C (2), the 30 s after a corner {corner_c:.2f} °C"
         )
     spreads_s = [max(times_s) - min(times_s) for times_s in (retention_s(folder, model) for model in OVENS)]
     print(f"  retention from cold, from hot and on other mains: within {max(spreads_s):.1f} s (target 1)")
 
 
-def _faults(folder: Path) -> None:
-    print(f"Each fault, in each of: {', '.join(SITUATIONS)}:")
-    for fault in FAULTS:
+def _faults(folder: Path, faults: tuple[str, ...], *, tuned: bool) -> None:
+    print(f"Each fault, {'after' if tuned else 'BEFORE'} the autotune, in each of: {', '.join(SITUATIONS)}:")
+    for fault in faults:
         catches = []
         for model in OVENS:
             for situation, (program, after_s) in SITUATIONS.items():
                 oven_c = None if after_s is None else program.initial_c - 3
-                bench = Bench(folder, oven=model, flat=True, tuning=autotuned(model), oven_c=oven_c)
+                tuning = autotuned(model) if tuned else None
+                bench = Bench(folder, oven=model, flat=True, tuning=tuning, oven_c=oven_c)
                 catches.append(break_during(bench, situation, fault))
         times_s = [catch.after_s for catch in catches]
         print(
@@ -66,7 +69,8 @@ def main() -> None:
     logging.disable(logging.ERROR)
     with tempfile.TemporaryDirectory() as folder:
         _tracking(Path(folder))
-        _faults(Path(folder))
+        _faults(Path(folder), FAULTS, tuned=True)
+        _faults(Path(folder), OVERHEATING, tuned=False)
 
 
 if __name__ == "__main__":

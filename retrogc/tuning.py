@@ -24,6 +24,4 @@ def tune(instrument: Instrument, data: Path, show: Callable[[Status], None]) -> 
         with closing(LocalLink(controller)) as link:
             link.send(Autotune())
             status = link.run_until(done)
-    if controller.memory.error:
-        raise controller.memory.error
     return status, controller.tuning if status.task and status.task.passed else None

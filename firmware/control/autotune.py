@@ -3,10 +3,12 @@
 from collections.abc import Callable, Iterator
 
 from firmware.control.identification import Identification
+from firmware.control.memory import Saving
 from firmware.control.oven import OvenControl
 from firmware.control.preparation import Patience
 from firmware.control.protocol import Task
 from firmware.control.tuning import Tuning
+from firmware.control.untuned import LONGEST_LAG_S
 from methods.text import say
 
 HIGHEST_C = 180.0
@@ -17,11 +19,10 @@ _REST_S = 45.0
 _STAGES = ((0.3, 40.0), (0.6, 40.0), (1.0, 120.0))
 """How far towards the highest temperature to heat, and how long then to coast."""
 _LONGEST_STAGE_S = 600.0
-_ASSUMED_LAG_S = 12.0
 
 
 class Tuner:
-    def __init__(self, oven: OvenControl, keep: Callable[[Tuning], None]) -> None:
+    def __init__(self, oven: OvenControl, keep: Callable[[Tuning], Saving]) -> None:
         self.task = Task(kind="autotune", done=False)
         self._oven = oven
         self._keep = keep
@@ -53,19 +54,19 @@ class Tuner:
             target_c = start_c + share * (self._highest_c - start_c)
             yield from self._apply(fit, 1.0, _LONGEST_STAGE_S, target_c)
             yield from self._apply(fit, 0.0, coast_s, target_c)
-        self._finish(fit.tuning())
+        yield from self._finish(fit.tuning())
 
     def _apply(self, fit: Identification, duty: float, length_s: float, target_c: float) -> Iterator[None]:
         """Hold `duty` for `length_s`, or until the heat given will carry the oven to `target_c`."""
         oven, temperature = self._oven, self._oven.temperature
-        while length_s > 0 and not (duty and temperature.heading_c(_ASSUMED_LAG_S) >= target_c):
+        while length_s > 0 and not (duty and temperature.heading_c(LONGEST_LAG_S) >= target_c):
             oven_c = temperature.smooth_c if temperature.reading_c is None else temperature.reading_c
             fit.add(oven.given_duty, oven_c, oven.interval_s)
             oven.drive(duty, self._highest_c)
             length_s -= oven.interval_s
             yield
 
-    def _finish(self, tuning: Tuning | None) -> None:
+    def _finish(self, tuning: Tuning | None) -> Iterator[None]:
         if tuning is None:
             self.cancel(
                 say(
@@ -74,8 +75,14 @@ class Tuner:
                 )
             )
             return
+        saving = self._keep(tuning)
+        while not saving.done:
+            yield
+        if saving.error:
+            cause = saving.error.strerror or saving.error
+            self.cancel(say("The tuning could not be saved, so it was left as it was: {cause}.", cause=cause))
+            return
         self._oven.supervisor.tuning = tuning
-        self._keep(tuning)
         self.task = Task(kind="autotune", done=True, passed=True, findings=_findings(tuning, self._oven.parts.max_c))
 
 

@@ -13,6 +13,13 @@ def run_checks(ending: Ending | None, label: str, sample: str | None = None) -> 
     if ending is None or ending.outcome != "complete":
         message = say("{run} was cut short, so its chromatogram is not whole. Repeat it.", run=label)
         checks.append(Check(id="run_complete", passed=False, value=None, limit="", message=message, sample=sample))
+    if ending is not None and ending.second_start_s is not None:
+        message = say(
+            "{run}: a second start signal came at {time:.1f} min, so it may hold two injections. Repeat it.",
+            run=label,
+            time=ending.second_start_s / 60,
+        )
+        checks.append(Check(id="one_injection", passed=False, value=None, limit="", message=message, sample=sample))
     if ending is not None and ending.oven_error_c is not None:
         checks.append(
             Check(

@@ -44,15 +44,15 @@ class Controller:
         """`folder` keeps the latched fault and the result of an autotune, which then takes the place of `tuning`."""
         self.rig = rig
         self._speed = speed
-        self._id = os.urandom(8).hex()
+        self._id, self._stops = os.urandom(8).hex(), 0
         self._disk = disk or DirectDisk()
-        self.memory = Memory(folder, rig, self._disk)
-        self._fault = self.memory.fault
+        self._memory = Memory(folder, rig, self._disk)
+        self._fault = self._memory.fault
         self._standing: Fault | None = None
         """What is wrong at this moment, whether or not it is the fault that was latched."""
         now_s = rig.clock.now_s()
         self._signal = Acquisition(rig.converter, now_s)
-        tuning = self.memory.tuning or tuning or Tuning()
+        tuning = self._memory.tuning or tuning or Tuning()
         self._oven = OvenControl(rig.oven, rig.clock, tuning) if rig.oven else None
         self._switch_off = partial(switch_off, rig, self._oven)
         self._run: Run | None = None
@@ -66,6 +66,10 @@ class Controller:
     @property
     def tuning(self) -> Tuning | None:
         return self._oven.tuning if self._oven else None
+
+    @property
+    def in_run(self) -> bool:
+        return self._run is not None
 
     def step(self) -> float:
         now_s = self.rig.clock.now_s()
@@ -100,7 +104,7 @@ class Controller:
         self._fault = self._fault or fault
         self._end("fault", fault.message)
         if first:
-            self.memory.keep_fault(fault)
+            self._memory.keep_fault(fault)
             _log.error("Fault %s: %s", fault.id, fault.message)
 
     def close(self) -> None:
@@ -129,7 +133,7 @@ class Controller:
             heater_duty=oven.duty if oven else 0.0,
             fault=self._fault,
             task=self._job.task if self._job else None,
-            control_id=self._id,
+            control_id=f"{self._id}/{self._stops}",
             last_run=self._last_run,
             tuned=oven.tuning.measured if oven else False,
         )
@@ -162,8 +166,8 @@ class Controller:
             raise FaultError(self._standing)
         if self._fault:
             self._switch_off()  # Again and again, in case an output did not answer.
-        if stopped and (job or (run and run.heeds_remote_stop(now_s))):
-            self._end("stopped", say("The run was stopped by the remote stop line."))
+        if stopped and (oven or job or (run and run.is_mid_way(now_s))):
+            self._stop(say("The run was stopped by the remote stop line."))
         elif run:
             run.step(now_s, interval_s, start_edge_s)
             if run.complete:
@@ -194,6 +198,8 @@ class Controller:
         if run.origin_s is not None and (fault := run.disk_fault):
             self.trip(fault)
             outcome, reason = "fault", reason if outcome == "fault" else fault.message
+        if run.ending.second_start_s is not None and outcome == "complete":
+            self.trip(faults.second_start(run.ending.second_start_s))
         injected = run.origin_s is not None
         self._last_run = LastRun(run_id=run.command.run_id, outcome=outcome, reason=reason, injected=injected)
         self._run = None
@@ -203,7 +209,7 @@ class Controller:
     def _obey(self, command: Command) -> None:
         match command:
             case protocol.Stop():
-                self._end("stopped", say("The run was stopped by the operator."))
+                self._stop(say("The run was stopped by the operator."))
             case protocol.ClearFault():
                 self._clear_fault()
             case protocol.Inject():
@@ -221,9 +227,14 @@ class Controller:
                 if self._oven is None:
                     raise InputError(say("This appliance only listens: it has no oven to tune."))
                 self._require_free(switching=True)
-                self._job = Tuner(self._oven, self.memory.keep_tuning)
+                self._job = Tuner(self._oven, self._memory.keep_tuning)
             case protocol.SetSimulatorFault():
                 training.set_fault(self.rig.training, command)
+
+    def _stop(self, reason: str) -> None:
+        """Counted, so that a batch also learns of one that came between two runs."""
+        self._stops += 1
+        self._end("stopped", reason)
 
     def _require_free(self, *, switching: bool) -> None:
         if switching and self._fault:
@@ -241,7 +252,7 @@ class Controller:
         if self._oven:
             self._oven.supervisor.forget()
         self._fault = None
-        self.memory.keep_fault(None)
+        self._memory.keep_fault(None)
 
     # Making safe.
 

@@ -113,6 +113,17 @@ def early_start() -> Fault:
     )
 
 
+def second_start(elapsed_s: float) -> Fault:
+    return Fault(
+        "second_start",
+        say(
+            "A second start signal came {time:.1f} min into the run, so another vial may have been injected.",
+            time=elapsed_s / 60,
+        ),
+        say("Check which vial the autosampler is at, and that the method's program is no longer than the GC's own."),
+    )
+
+
 def converter_lost(cause: str) -> Fault:
     return Fault(
         "converter_lost",

@@ -1,6 +1,7 @@
 """What the control process remembers across a restart: the oven's tuning and a latched fault."""
 
 import logging
+from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
@@ -37,14 +38,20 @@ class _TuningFile(_Versioned, kw_only=True):
 _File = TypeVar("_File", bound=_Versioned)
 
 
+@dataclass
+class Saving:
+    """A write that the disk has been given."""
+
+    done: bool = False
+    error: OSError | None = None
+
+
 class Memory:
     """With no folder it keeps nothing. A simulator has files of its own, so that it never speaks for a real oven."""
 
     def __init__(self, folder: Path | None, rig: Rig, disk: Disk) -> None:
         self.fault: Fault | None = None
         self.tuning: Tuning | None = None
-        self.error: OSError | None = None
-        """Why the latest change could not be stored."""
         self._folder, self._rig, self._disk = folder, rig, disk
         self._prefix = "simulator-" if rig.training else ""
         if latched := self._load("fault.json", _FaultFile):
@@ -55,8 +62,8 @@ class Memory:
     def keep_fault(self, fault: Fault | None) -> None:
         self._save("fault.json", _FaultFile(version=VERSION, fault=fault))
 
-    def keep_tuning(self, tuning: Tuning) -> None:
-        self._save("tuning.json", _TuningFile(version=VERSION, rig=self._rig.name, tuning=tuning))
+    def keep_tuning(self, tuning: Tuning) -> Saving:
+        return self._save("tuning.json", _TuningFile(version=VERSION, rig=self._rig.name, tuning=tuning))
 
     def _load(self, name: str, kind: type[_File]) -> _File | None:
         if self._folder is None:
@@ -77,16 +84,19 @@ class Memory:
             say("{file} was written by a newer version of RetroGC. Upgrade RetroGC to read it.", file=path)
         )
 
-    def _save(self, name: str, content: _Versioned) -> None:
+    def _save(self, name: str, content: _Versioned) -> Saving:
+        saving = Saving(done=self._folder is None)
         if self._folder is not None:
             path, data = self._folder / (self._prefix + name), msgspec.json.format(msgspec.json.encode(content))
-            self._disk.submit(lambda: self._write(path, data + b"\n"))
+            self._disk.submit(lambda: _write(path, data + b"\n", saving))
+        return saving
 
-    def _write(self, path: Path, data: bytes) -> None:
-        try:
-            path.parent.mkdir(parents=True, exist_ok=True)
-            write_atomically(path, data)
-            self.error = None
-        except OSError as error:
-            self.error = error
-            _log.error("%s could not be written: %s", path, error.strerror)
+
+def _write(path: Path, data: bytes, saving: Saving) -> None:
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        write_atomically(path, data)
+    except OSError as error:
+        saving.error = error
+        _log.error("%s could not be written: %s", path, error.strerror)
+    saving.done = True

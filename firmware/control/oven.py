@@ -5,13 +5,14 @@ from firmware.control.protocol import Fault
 from firmware.control.relay import HeaterRelay
 from firmware.control.supervisor import Demand, Supervisor
 from firmware.control.temperature import SMOOTHING_S, Temperature
-from firmware.control.tuning import Tuning
+from firmware.control.tuning import Tuning, lagged
 from hal.interfaces import Clock, Oven
 
 HEADROOM_C = 5.0
 """A program must stay this far under the oven's limit, or an ordinary overshoot would trip it."""
 _VENT_OPENS_C, _VENT_SHUTS_C = 60.0, 50.0
 _FLAP_HELPS_BELOW_C = 80.0
+_HOT_WALLS_C, _WALLS_LAG_S = 20.0, 1200.0
 _FLAP_OPENS_OVER_C, _FLAP_SHUTS_OVER_C = 0.5, 0.2
 _PROBE_AFTER_S = 20.0
 _PROBE_C_PER_S = 0.005
@@ -30,6 +31,8 @@ class OvenControl:
         """The share of the last step for which the relay really was on."""
         self.interval_s = 0.0
         self._now_s = 0.0
+        self._walls_c = 0.0
+        """As hot as the walls may still be."""
         self._regulator: Regulator | None = None
         self._heating = self._asked = self._flap_open = False
 
@@ -55,6 +58,8 @@ class OvenControl:
         self.interval_s, self._now_s, self._asked = interval_s, now_s, False
         self.given_duty = self.relay.take_given_s(now_s) / interval_s
         self.temperature.step(interval_s)
+        oven_c = self.temperature.smooth_c
+        self._walls_c = max(oven_c, lagged(self._walls_c, oven_c, interval_s, _WALLS_LAG_S))
         return self.supervisor.watch(interval_s, now_s)
 
     def end_step(self) -> None:
@@ -84,6 +89,7 @@ class OvenControl:
         if self.temperature.last_c is None:
             return
         self._heating = self._asked = True
+        duty = min(duty, self.supervisor.most_duty)
         self.supervisor.renew(Demand(target_c, duty, self.given_duty, self._flap_open), self.interval_s)
         self.relay.ask(duty, self._now_s)
         self.duty = duty
@@ -102,8 +108,8 @@ class OvenControl:
             self.set_flap(oven_c > (_VENT_SHUTS_C if self._flap_open else _VENT_OPENS_C))
 
     def _needs_flap(self, target_c: float) -> bool:
-        """Near room temperature the walls, still hot from the last run, can give more heat than the oven loses."""
-        if target_c >= _FLAP_HELPS_BELOW_C:
+        """A cool oven loses little heat by itself, and walls that are hot from the last run can give it more."""
+        if target_c >= _FLAP_HELPS_BELOW_C and self._walls_c < target_c + _HOT_WALLS_C:
             return False
         if self._flap_open:
             return self.heading_c > target_c + _FLAP_SHUTS_OVER_C

@@ -80,7 +80,7 @@ class Status(Struct, frozen=True, kw_only=True):
     fault: Fault | None = None
     task: Task | None = None
     control_id: str = ""
-    """Different at each start of the control process."""
+    """Different after each start of the control process, and, in the count after its slash, after each Stop."""
     last_run: LastRun | None = None
     tuned: bool = False
     """The oven has been through an autotune."""

@@ -4,12 +4,13 @@ from firmware.control import faults
 from firmware.control.protocol import Fault
 from firmware.control.temperature import SMOOTHING_S, Temperature
 from firmware.control.tuning import Tuning, lagged
+from firmware.control.untuned import LONGEST_LAG_S
 
 UNSEEN_LIMIT_C = 15.0
 _ANSWER_C = 0.5
 _MEMORY_S = 30.0
 _HIGH_MAINS = 1.2
-_FALL_LIMIT_C = 30.0
+_FALL_LIMIT_C, _UNTUNED_FALL_LIMIT_C = 30.0, 8.0
 _TURNING_S = 8.0
 _COOLING_C_PER_S = 0.1
 _FROZEN_S, _LONG_FROZEN_S = 3.0, 120.0
@@ -32,6 +33,8 @@ class AnswerWatch:
         self._tuning = tuning
         self._temperature = temperature
         self._slack_c = slack_c
+        self._lag_s = tuning.lag_s if tuning.measured else LONGEST_LAG_S
+        self._fall_limit_c = _FALL_LIMIT_C if tuning.measured else _UNTUNED_FALL_LIMIT_C + slack_c
         self._lagged_duty = self._usual_duty = 0.0
         self._usual_slope = -tuning.loss_c_per_s(temperature.smooth_c) if tuning.measured else 0.0
         self._highest_c = self._lowest_c = temperature.smooth_c
@@ -63,10 +66,10 @@ class AnswerWatch:
         if temperature.unchanged_s >= _LONG_FROZEN_S and self._unseen_c < -_UNSEEN_FALL_C:
             return faults.sensor_frozen(oven_c)
         # A light oven with a slow thermocouple takes more heat than most before it can show any.
-        limit_c = max(limit_c, heating_c_per_s * (0.4 * self._tuning.lag_s + 2.5))
+        limit_c = max(limit_c, heating_c_per_s * (0.4 * self._lag_s + 2.5))
         if self._turning:  # An oven that is cooling takes longer to turn round; under its target there is time to wait.
             limit_c += min(max(target_c - self._highest_c, 0.0), heating_c_per_s * _TURNING_S)
-        if self._unseen_c > limit_c or oven_c < self._highest_c - _FALL_LIMIT_C:
+        if self._unseen_c > limit_c or oven_c < self._highest_c - self._fall_limit_c:
             # A cold oven whose heater is dead reads steadily too.
             frozen = temperature.unchanged_s >= _FROZEN_S and oven_c > _WARM_C
             return faults.sensor_frozen(oven_c) if frozen else faults.not_heating(oven_c)

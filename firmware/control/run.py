@@ -23,6 +23,8 @@ Outcome = Literal["complete", "stopped", "fault", "shutdown"]
 START_TIMEOUT_S = 600.0
 UNATTENDED_LIMIT_S = 4 * 3600.0
 _END_OF_RUN_S = 2.0
+_SAME_INJECTION_S = 30.0
+"""The button and the GC's own start key may be pressed this far apart."""
 
 
 class Run:
@@ -44,6 +46,8 @@ class Run:
         self._injector = None if command.manual else rig.injector
         self._accepted_s = rig.clock.now_s()
         self._not_ready_s = self._waited_s = 0.0
+        self._start_held = False
+        self._second_start_s: float | None = None
         self.state: State = "cool" if self._preparation and self._preparation.cooling else "equilibrate"
 
     @property
@@ -75,9 +79,9 @@ class Run:
     def setpoint_c(self, now_s: float) -> float:
         return self._schedule.at(self.elapsed_s(now_s) or 0.0)[0]
 
-    def heeds_remote_stop(self, now_s: float) -> bool:
+    def is_mid_way(self, now_s: float) -> bool:
         """A GC that runs its own oven pulses its stop line at the end of every run, a little before or after ours."""
-        return self._oven is not None or (self.origin_s is not None and self.remaining_s(now_s) > _END_OF_RUN_S)
+        return self.origin_s is not None and self.remaining_s(now_s) > _END_OF_RUN_S
 
     def step(self, now_s: float, interval_s: float, start_edge_s: float | None) -> None:
         if fault := self.disk_fault:
@@ -89,6 +93,7 @@ class Run:
         if self._recording is None or self.origin_s is None:
             self._prepare(now_s, interval_s)
         else:
+            self._watch_start(None if start_edge_s is None else start_edge_s - self.origin_s)
             self._acquire(self._recording, now_s - self.origin_s, now_s, interval_s)
 
     def switch(self, now_s: float) -> None:
@@ -117,6 +122,7 @@ class Run:
             oven_error_c=tracking.worst_c,
             oven_error_at_s=tracking.worst_at_s,
             oven_power_limited=tracking.power_limited,
+            second_start_s=self._second_start_s,
         )
         if self._recording:
             self._recording.add(self._signal.batch, None, -math.inf)
@@ -165,6 +171,15 @@ class Run:
         self._recording.add(self._signal.recent(), None, now_s)
         relays, events = self._rig.relays, self.command.program.relay_events
         self._plan([(origin_s + event.time_min * 60, relays[event.relay], event.on) for event in events])
+
+    def _watch_start(self, edge_s: float | None) -> None:
+        """An autosampler that is ahead of us would put every later vial under the wrong name.
+
+        A contact that was held shut bounces as it opens, and that is no new start.
+        """
+        if edge_s is not None and edge_s > _SAME_INJECTION_S and not self._start_held:
+            self._second_start_s = self._second_start_s or edge_s
+        self._start_held = self._rig.start is not None and self._rig.start.active()
 
     def _plan(self, switchings: list[tuple[float, Output, bool]]) -> None:
         self._switchings = deque(sorted([*self._switchings, *switchings], key=lambda switching: switching[0]))

@@ -8,6 +8,7 @@ from methods.program import Program
 
 SETTLING_S = 30.0
 _CORNER_SHARE = 0.15
+_FLAT_OUT, _DUTY_MEMORY_S = 0.9, 10.0
 
 
 class Schedule:
@@ -53,13 +54,14 @@ class Tracking:
         self.power_limited = False
         self._schedule = schedule
         self._window_s = window_s
-        self._error_c = 0.0
+        self._error_c = self._duty = 0.0
 
     def add(self, elapsed_s: float, oven_c: float, duty: float, interval_s: float) -> None:
         error_c = oven_c - self._schedule.at(elapsed_s)[0]
         self._error_c = lagged(self._error_c, error_c, interval_s, self._window_s)
+        self._duty = lagged(self._duty, duty, interval_s, _DUTY_MEMORY_S)
         if self._schedule.is_settling(elapsed_s):
             return
         if self.worst_c is None or abs(self._error_c) > self.worst_c:
             self.worst_c, self.worst_at_s = abs(self._error_c), elapsed_s
-            self.power_limited = self._error_c < 0 and duty > 0.98
+            self.power_limited = self._error_c < 0 and self._duty > _FLAT_OUT

@@ -10,14 +10,13 @@ from firmware.control.relay import LEASE_S
 from firmware.control.response import AnswerWatch, BalanceWatch
 from firmware.control.temperature import Temperature
 from firmware.control.tuning import Tuning
+from firmware.control.untuned import HeatingGuess
 from hal.interfaces import Clock, Oven
 
 RUNAWAY_C = 15.0
 _RISE_WHILE_OFF_C = 25.0
 _COASTING_S = 60.0
 _ROOM_WARMING_C_PER_S = 0.01
-_SLOWEST_C_PER_S, _UNPROVEN_C_PER_S, _FASTEST_C_PER_S = 0.1, 0.5, 3.0
-_PROVEN_S = 60.0
 
 
 class Demand(NamedTuple):
@@ -39,7 +38,11 @@ class Supervisor:
         self._balance: BalanceWatch | None = None
         self._flap_shut_s = self._off_s = 0.0
         self._lowest_c = math.inf
-        self._steepest_c_per_s = self._flat_out_s = 0.0
+        self._guess = HeatingGuess(temperature)
+
+    @property
+    def most_duty(self) -> float:
+        return 1.0 if self.tuning.measured else self._guess.most_duty
 
     def watch(self, interval_s: float, now_s: float) -> Fault | None:
         """The checks that hold in every state."""
@@ -68,11 +71,13 @@ class Supervisor:
             self._off_s, self._lowest_c = 0.0, math.inf
         self._renewed_s = self._answer = self._balance = None
         self._flap_shut_s = 0.0
+        self._guess.rest()
         self._oven.contactor.drop()
 
     def forget(self) -> None:
         """A person has cleared the fault, and may have moved the thermocouple."""
         self._off_s, self._lowest_c = 0.0, math.inf
+        self._guess = HeatingGuess(self._temperature)
         self._temperature.forget_errors()
 
     def _lapsed(self, now_s: float) -> Fault | None:
@@ -91,9 +96,8 @@ class Supervisor:
         if temperature.heading_c(tuning.lag_s) > target_c + RUNAWAY_C + slack_c:
             return faults.runaway(target_c)
         self._answer = self._answer or AnswerWatch(tuning, temperature, slack_c)
-        if fault := self._answer.step(
-            duty, asked_duty == 0, self._heating_c_per_s(duty, interval_s), target_c, interval_s
-        ):
+        heating_c_per_s = tuning.heating_c_per_s if tuning.measured else self._guess.step(duty, interval_s)
+        if fault := self._answer.step(duty, asked_duty == 0, heating_c_per_s, target_c, interval_s):
             return fault
         self._flap_shut_s = 0.0 if flap_open else self._flap_shut_s + interval_s
         if not tuning.measured or self._flap_shut_s < 2 * tuning.lag_s:
@@ -101,16 +105,6 @@ class Supervisor:
             return None
         self._balance = self._balance or BalanceWatch(tuning, temperature, slack_c)
         return self._balance.step(duty, interval_s)
-
-    def _heating_c_per_s(self, duty: float, interval_s: float) -> float:
-        """An oven that has not been tuned is credited with a little more than the fastest rise it has shown."""
-        if self.tuning.measured:
-            return self.tuning.heating_c_per_s
-        self._steepest_c_per_s = max(self._steepest_c_per_s, self._temperature.slope_c_per_s)
-        if self._flat_out_s < _PROVEN_S:
-            self._flat_out_s = self._flat_out_s + interval_s if duty > 0.9 else 0.0
-        least = _UNPROVEN_C_PER_S if self._flat_out_s < _PROVEN_S else _SLOWEST_C_PER_S
-        return min(max(1.5 * self._steepest_c_per_s, least), _FASTEST_C_PER_S)
 
     def _watch_unpowered(self, interval_s: float) -> Fault | None:
         self._off_s += interval_s

@@ -60,7 +60,8 @@ class Temperature:
     def _read_c(self) -> float:
         oven_c = self._thermometer.read_c()
         if not _POSSIBLE_C[0] <= oven_c <= _POSSIBLE_C[1]:
-            raise SensorError(say("It reads {oven} °C, which cannot be true.", oven=f"{oven_c:.0f}"))
+            shown = f"{oven_c:.0f}"  # A template's own format is only for finite numbers.
+            raise SensorError(say("It reads {oven} °C, which cannot be true.", oven=shown))
         if self.last_c is not None and abs(oven_c - self.last_c) > _JUMP_C + _FASTEST_C_PER_S * self._blind_s:
             raise SensorError(say("It jumped from {before:.0f} to {after:.0f} °C.", before=self.last_c, after=oven_c))
         return oven_c

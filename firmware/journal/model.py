@@ -30,3 +30,5 @@ class Ending(Struct, frozen=True, kw_only=True):
     oven_error_at_s: float | None = None
     oven_power_limited: bool = False
     """The heater was fully on at that moment: the program asks for more than the oven can give."""
+    second_start_s: float | None = None
+    """When another start signal came, long after the injection."""

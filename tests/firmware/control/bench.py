@@ -20,6 +20,7 @@ CORNERS = [
     OvenModel(mass_scale=mass, sensor_lag_s=lag_s, mains_scale=mains)
     for mass, lag_s, mains in itertools.product((0.5, 2), (1, 8), (0.9, 1.1))
 ]
+MECHANICAL = {"relay_window_s": 5.0, "relay_min_switch_s": 0.2}
 
 
 class Flat:
@@ -62,7 +63,7 @@ class Bench(LocalLink):
         self.folder = folder
         self.clock = VirtualClock(1000.0)
         rig = simulated_rig(self.clock, **gc)
-        self.gc = rig.training
+        self.gc, self.model = rig.training, gc.get("oven", OvenModel())
         changes = dict(parts or {})
         if flat:
             changes["converter"] = Flat(self.clock)

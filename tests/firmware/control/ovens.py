@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from firmware.control.controller import TICK_S
+from hw_sim.oven import ELEMENT_LAG_S, WALL_LOSS_W_PER_K
 from methods.program import Program, Ramp
 from tests.firmware.control.bench import Bench, autotuned
 
@@ -21,34 +22,47 @@ class Errors(NamedTuple):
     ramp_c: float
     hold_c: float
     overshoot_c: float
+    corner_c: float
+    """In the 30 s after a corner, which the first two leave out."""
+
+
+def has_the_power(model, times_s, setpoints_c, slopes):
+    """Where an ideal oven of this mass and heater would have kept to the program for the last 10 s.
+
+    On a ramp its heat must get ahead of the program, by as much as the element and the thermocouple lag.
+    """
+    needs_c = setpoints_c + (ELEMENT_LAG_S + model.sensor_lag_s) * slopes
+    ideal_c, short_s, enough = setpoints_c[0], -np.inf, []
+    for time_s, interval_s, need_c in zip(times_s, np.diff(times_s, prepend=0), needs_c, strict=True):
+        spare_w = model.power_w - WALL_LOSS_W_PER_K * (ideal_c - model.ambient_c)
+        ideal_c = min(need_c, ideal_c + spare_w / model.heat_capacity_j_per_k * interval_s)
+        short_s = time_s if ideal_c < need_c else short_s
+        enough.append(time_s - short_s > 10)
+    return np.array(enough)
 
 
 def follow(bench, program=TRACKING):
-    """The thermocouple's true temperature against the program, the first 30 s after each corner aside.
-
-    A ramp counts wherever the heater has the power: not while it lags although the heater has been fully on
-    within the last 15 s, which is as long as heat takes to reach the slowest thermocouple.
-    """
+    """The thermocouple's true temperature against the program. Physics, not the regulator, says what is excused."""
     bench.start(program)
     bench.until("acquire")
-    origin_s, samples, flat_out_s = bench.gc.last_start_s, [], -np.inf
+    origin_s, samples = bench.gc.last_start_s, []
     while (elapsed_s := bench.clock.now_s() - origin_s) < program.duration_s:
-        if bench.status().heater_duty > 0.98:
-            flat_out_s = elapsed_s
-        samples.append((elapsed_s, bench.gc.junction_c, elapsed_s - flat_out_s))
+        samples.append((elapsed_s, bench.gc.junction_c))
         bench.advance(0.7)
     assert bench.finish().fault is None, bench.status().fault
-    times_s, oven_c, spare_s = np.array(samples).T
+    times_s, oven_c = np.array(samples).T
     corners_s, corners_c = np.array(program.corners()).T
-    error_c = oven_c - np.interp(times_s, corners_s, corners_c)
+    setpoints_c = np.interp(times_s, corners_s, corners_c)
+    error_c = oven_c - setpoints_c
     segment = np.searchsorted(corners_s, times_s, side="right") - 1
     slope = (np.diff(corners_c) / np.diff(corners_s))[segment]
     settled = (times_s - corners_s[segment] >= 30) | ((segment == 0) & (slope == 0))
-    settled &= (spare_s > 15) | (error_c > 0)
+    counts = has_the_power(bench.model, times_s, setpoints_c, slope) | (error_c > 0)
     return Errors(
-        np.abs(error_c[settled & (slope > 0)]).max(),
-        np.abs(error_c[settled & (slope == 0)]).max(),
+        np.abs(error_c[counts & settled & (slope > 0)]).max(),
+        np.abs(error_c[counts & settled & (slope == 0)]).max(),
         error_c[slope == 0].max(),
+        np.abs(error_c[counts & ~settled]).max(),
     )
 
 

@@ -3,10 +3,10 @@ import pytest
 
 from firmware.control.checks import run_checks
 from firmware.control.protocol import Autotune, Stop
-from hw_sim.oven import ELEMENT_LAG_S, WALL_LOSS_W_PER_K, OvenModel
+from hw_sim.oven import ELEMENT_LAG_S, WALL_LOSS_W_PER_K, Oven, OvenModel
 from methods.errors import InputError
 from methods.program import Program, Ramp
-from tests.firmware.control.bench import CORNERS, Bench, autotuned
+from tests.firmware.control.bench import CORNERS, MECHANICAL, Bench, autotuned
 from tests.firmware.control.ovens import follow, retention_s
 
 BRIEF = Program(initial_c=50, initial_hold_min=0.5, ramps=(Ramp(20, 100, 1), Ramp(10, 120, 1)), equilibrate_min=0.5)
@@ -35,9 +35,34 @@ def test_it_still_tracks_when_the_mains_has_changed_since_the_autotune(tmp_path,
     assert errors.hold_c < 0.3
 
 
-def test_a_mechanical_relay_tracks_within_a_degree(tmp_path):
-    slow = {"relay_window_s": 10, "relay_min_switch_s": 0.5}
-    assert max(follow(Bench(tmp_path, flat=True, tuning=autotuned(), oven_parts=slow), BRIEF)) < 1
+@pytest.mark.parametrize("model", [OvenModel(), CORNERS[1]], ids=name)
+def test_a_mechanical_relay_meets_the_same_targets(tmp_path, model):
+    errors = follow(Bench(tmp_path, oven=model, flat=True, tuning=autotuned(model), oven_parts=MECHANICAL), BRIEF)
+    assert errors.ramp_c < 1
+    assert errors.hold_c < 0.3
+    assert errors.overshoot_c < 2
+
+
+class WalledOven(Oven):
+    """Its walls hold as much heat as its air, and give it back slowly."""
+
+    walls_c = 25.0
+
+    def step(self, interval_s, drive, flap):
+        passed_c = 5.0 * (self.air_c - self.walls_c) * interval_s / self.model.heat_capacity_j_per_k
+        self.air_c -= passed_c
+        self.walls_c += passed_c
+        super().step(interval_s, drive, flap)
+
+
+def test_walls_still_hot_from_the_last_run_are_vented_and_not_taken_for_a_stuck_relay(tmp_path, monkeypatch):
+    monkeypatch.setattr("hw_sim.gc.Oven", WalledOven)
+    monkeypatch.setattr(WalledOven, "walls_c", 380.0)
+    model = OvenModel(mass_scale=0.7)
+    bench = Bench(tmp_path, oven=model, oven_c=380, flat=True)
+    bench.start(Program(initial_c=100, initial_hold_min=1, equilibrate_min=1))
+    assert bench.finish().fault is None
+    assert bench.journal().ending.oven_error_c < 2
 
 
 def test_retention_repeats_from_a_cold_oven_a_hot_one_and_on_other_mains(tmp_path):
@@ -89,6 +114,15 @@ def test_an_autotune_that_is_stopped_or_goes_wrong_leaves_the_heater_off_and_the
     assert not bench.gc.contactor_closed
     assert bench.gc.peak_oven_c < 210
     assert bench.controller.tuning == autotuned()
+
+
+def test_a_tuning_that_cannot_be_saved_fails_in_words_and_is_not_used(tmp_path):
+    bench = Bench(tmp_path, flat=True, remember=True)
+    (tmp_path / "control").touch()
+    bench.send(Autotune())
+    status = bench.run_until(lambda status: status.task.done)
+    assert (status.task.passed, status.tuned, bench.gc.contactor_closed) == (False, False, False)
+    assert "could not be saved" in status.task.findings[0][2]
 
 
 def test_autotune_stays_under_a_low_limit(tmp_path):

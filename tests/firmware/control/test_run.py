@@ -5,6 +5,7 @@ import msgspec
 import numpy as np
 import pytest
 
+from firmware.control.checks import run_checks
 from firmware.control.protocol import Inject, SelfTest, SetSimulatorFault, Stop
 from hal.interfaces import Reading
 from methods.errors import InputError
@@ -170,6 +171,33 @@ def test_the_remote_stop_line_stops_a_run_and_blocks_the_next_while_it_is_held(t
     assert "remote stop" in bench.journal().ending.reason
     with pytest.raises(InputError, match="stop line"):
         bench.start()
+
+
+@pytest.mark.parametrize(("listen", "stops"), [(False, "2"), (True, "1")])
+def test_a_stop_between_runs_is_counted_unless_it_is_the_gcs_own(tmp_path, listen, stops):
+    bench = Bench(tmp_path, listen=listen, parts={"stop": (stop := Line())})
+    started = bench.status().control_id.partition("/")[0]
+    bench.send(Stop())
+    stop.edge_s = bench.clock.now_s()
+    bench.advance(1)
+    assert bench.status().control_id == f"{started}/{stops}"
+
+
+@pytest.mark.parametrize(
+    ("again_s", "held", "second"), [(45, False, True), (5, False, False), (45, True, False)], ids=str
+)
+def test_a_second_start_fails_the_run_and_stops_the_batch_but_a_bounce_does_not(tmp_path, again_s, held, second):
+    bench = Bench(tmp_path, listen=True, flat=True, parts={"start": (start := Line()), "ready": None})
+    bench.start(Program(initial_c=50, initial_hold_min=1))
+    start.edge_s, start.level = bench.clock.now_s(), held
+    bench.advance(again_s)
+    start.edge_s, start.level = bench.clock.now_s(), False
+    status, journal = bench.finish(), bench.journal()
+    assert (status.last_run.outcome, journal.trace.signal.size) == ("complete", 300)
+    assert (status.fault and status.fault.id) == ("second_start" if second else None)
+    assert [(check.id, check.passed) for check in run_checks(journal.ending, "Run 1")] == (
+        [("one_injection", False)] if second else []
+    )
 
 
 @pytest.mark.parametrize(("stop_at_s", "outcome"), [(10, "stopped"), (29, "complete")])

@@ -13,7 +13,7 @@ from hw_sim.oven import OvenModel
 from methods.errors import InputError
 from methods.marks import Mark
 from methods.program import Program, Ramp
-from tests.firmware.control.bench import Bench, autotuned
+from tests.firmware.control.bench import MECHANICAL, Bench, autotuned
 from tests.firmware.control.ovens import SITUATIONS, break_during
 
 LIGHT = OvenModel(mass_scale=0.5, sensor_lag_s=8, mains_scale=1.1)
@@ -63,9 +63,10 @@ def test_each_fault_is_caught_in_time_and_before_30_degrees_over(tmp_path, fault
 
 
 @pytest.mark.parametrize("fault", ["relay_stuck_on", "thermocouple_frozen", "thermocouple_fallen_out"])
-@pytest.mark.parametrize("situation", ["cold start", "ramp"])
-def test_the_usual_oven_is_guarded_before_its_first_autotune_too(tmp_path, fault, situation):
-    catch = break_during(Bench(tmp_path, flat=True), situation, fault)
+@pytest.mark.parametrize("situation", ["cold start", "hold at 50", "ramp"])
+@pytest.mark.parametrize("relay", [None, MECHANICAL], ids=["solid-state", "mechanical"])
+def test_the_lightest_oven_is_guarded_before_its_first_autotune_too(tmp_path, fault, situation, relay):
+    catch = break_during(Bench(tmp_path, oven=LIGHT, flat=True, oven_parts=relay), situation, fault)
     assert catch.fault in CAUGHT[fault][0]
     assert catch.over_c < 30
 

@@ -1,10 +1,12 @@
 """The control process with the real drivers on emulated chips: its cost, its lateness, and how fast it fails safe."""
 
+import select
 import signal
 import statistics
 import tempfile
 import time
 import timeit
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -12,18 +14,19 @@ from firmware.control import remote
 from firmware.control.controller import Controller
 from firmware.control.local import LocalLink
 from firmware.control.loop import Loop
-from firmware.control.protocol import ClearFault, Inject, StartRun
+from firmware.control.protocol import ClearFault, StartRun
 from firmware.journal.disk import BackgroundDisk
 from firmware.journal.encoder import Encoder
 from firmware.journal.format import Opening
 from firmware.journal.model import Ending, Header
 from firmware.journal.reader import read_journal
 from firmware.journal.summary import read_summary
-from hal.clock import MonotonicClock
-from hal.interfaces import Reading, Rig
+from hal.pi import open_rig
+from hal.profile import load_profile
 from hw_sim.clock import VirtualClock
 from hw_sim.rig import simulated_rig
 from methods.program import Program, Ramp
+from tests.hal.canned import CannedBuses
 from tests.retrogc.puppet import CONTROL_PROFILE, Appliance, wait_for
 
 WATCHED_S = 30
@@ -45,39 +48,36 @@ def _recording(folder: Path) -> None:
     share = (last.timing.cpu_s - first.timing.cpu_s) / (last.elapsed_s - first.elapsed_s)
     timing, priority = last.timing, "real-time" if last.timing.real_time_priority else "ordinary"
     print(f"860 readings/s, 50 Hz, oven on a ramp, {WATCHED_S} s, {priority} priority, emulators' own cost INCLUDED:")
-    print(f"  {100 * share:.1f} % of a core (target 10 without the emulators)")
+    print(f"  {100 * share:.1f} % of a core")
     print(f"  {memory.rss / 1e6:.0f} MB resident, {memory.pss / 1e6:.0f} MB its share (target 45)")
     print(f"  lateness {timing.late_p999_ms:.1f} ms at p99.9 (target 10), {timing.late_max_ms:.1f} ms at worst")
     print(f"  {int((marks != 0).sum())} of {marks.size} slices marked (target 0)")
 
 
-class _Steady:
-    """A converter that costs next to nothing."""
-
-    poll_s, max_gap_s = 0.001, 0.05
-
-    def __init__(self) -> None:
-        self._next_s = time.monotonic()
-
-    def read(self) -> tuple[Reading, ...]:
-        if (now_s := time.monotonic()) < self._next_s:
-            return ()
-        self._next_s = max(self._next_s + 1 / 860, now_s)
-        return (Reading(now_s, 1.0),)
-
-
-def _loop_alone(folder: Path) -> None:
-    rig = Rig(name="", clock=MonotonicClock(), converter=_Steady(), close=lambda: None)
-    controller, path = Controller(rig, disk=BackgroundDisk()), folder / "run.rgc"
+def _without_emulators(folder: Path) -> None:
+    """Everything that the control process does on a Pi, on buses that answer at once."""
+    rig = open_rig(load_profile(CONTROL_PROFILE), buses := CannedBuses(PROGRAM))
+    controller, path = Controller(replace(rig, start=None), disk=BackgroundDisk()), folder / "run.rgc"
     controller.handle(StartRun(run_id="1", journal_path=str(path), program=PROGRAM, method="d6417", role="blank"))
-    controller.handle(Inject())
     near, far = remote.socket_pair()
     with near, far:
-        started_s, cpu_s = time.monotonic(), time.process_time()
-        Loop(controller, far).run(lambda: time.monotonic() < started_s + 10)
-        share = (time.process_time() - cpu_s) / (time.monotonic() - started_s)
+        loop = Loop(controller, far)
+        loop.run(lambda: controller.status().elapsed_s is None)
+        buses.origin_s, cpu_s = time.monotonic() - controller.status().elapsed_s, time.process_time()
+        loop.run(lambda: controller.status().run_id and time.monotonic() < buses.origin_s + WATCHED_S)
+        share = (time.process_time() - cpu_s) / (time.monotonic() - buses.origin_s)
+    if fault := controller.status().fault:
+        raise SystemExit(fault.message)
     controller.close()
-    print(f"The loop, slicer and journal alone, with no driver or emulator: {100 * share:.1f} % of a core")
+    print(f"The same with the real drivers on canned replies, no emulator: {100 * share:.1f} % of a core (target 10)")
+    print(f"  of which waking 1,000 times a second costs this machine {100 * _waking_share():.1f} %")
+
+
+def _waking_share() -> float:
+    started_s, cpu_s = time.monotonic(), time.process_time()
+    for wake in range(1, 3001):
+        select.select((), (), (), max(started_s + wake / 1000 - time.monotonic(), 0))
+    return (time.process_time() - cpu_s) / (time.monotonic() - started_s)
 
 
 def _failing_safe(folder: Path) -> None:
@@ -118,7 +118,7 @@ def _journal(folder: Path) -> None:
 
 
 def main() -> None:
-    for part in (_recording, _loop_alone, _failing_safe, _journal):
+    for part in (_recording, _without_emulators, _failing_safe, _journal):
         with tempfile.TemporaryDirectory() as folder:
             part(Path(folder))
 

@@ -18,7 +18,8 @@ from hal.thermocouples import Max31855, Max31856, ProbeError
 _START_TIMEOUT_S = 1.0
 _THERMOCOUPLE_TRIES, _THERMOCOUPLE_WAIT_S = 8, 0.11
 # The window, and the shortest time on or off. A solid-state relay switches on whole cycles of the mains.
-_RELAY_TIMES_S = {"solid-state": (1.0, 0.02), "mechanical": (10.0, 0.5)}
+# At 5 s a mechanical one just keeps a light oven within 0.3 °C.
+_RELAY_TIMES_S = {"solid-state": (1.0, 0.02), "mechanical": (5.0, 0.2)}
 
 
 def open_rig(profile: Profile, buses: Buses | None = None, clock: Clock | None = None) -> Rig:

@@ -85,7 +85,7 @@ class Max31856Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag=
 class OvenSettings(_Table, frozen=True, kw_only=True):
     max_c: Annotated[float, Meta(ge=50, le=450)]
     heater_relay: Literal["solid-state", "mechanical"]
-    relay_window_s: Annotated[float, Meta(ge=0.5, le=20)] | None = None
+    relay_window_s: Annotated[float, Meta(ge=0.5, le=10)] | None = None
     thermocouple: Max31855Settings | Max31856Settings
     heater: OutputPin
     contactor: HeartbeatPin

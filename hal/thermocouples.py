@@ -86,7 +86,10 @@ class Max31855:
 
 
 class Max31856:
-    """Converts by itself about ten times a second. Its settings are read back with every temperature."""
+    """Converts by itself about ten times a second. Its settings are read back with every temperature.
+
+    It tests for an open probe only at every 16th conversion, so for up to 1.6 s one reads as a sudden jump.
+    """
 
     _FIRST_RESULT_S = 0.3
     _WRITE = 0x80

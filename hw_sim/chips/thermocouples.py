@@ -17,6 +17,7 @@ _FROM_0_C = (
 )  # fmt: skip
 _LOWEST_C, _HIGHEST_C = -200.0, 1372.0
 _CONVERSION_S = 0.1
+_CONVERSIONS_PER_OPEN_TEST = 16
 _ABSENT_BYTES = {Wiring.ABSENT_ZEROS: b"\x00", Wiring.ABSENT_ONES: b"\xff"}
 
 
@@ -79,6 +80,8 @@ class EmulatedMax31856:
         """As at power-on: conversions are off, and it reads 0 °C with no fault."""
         self.registers = bytearray.fromhex("00 03 ff 7f c0 7f ff 80 00 00 00 00 00 00 00 00")
         self._ends_s = inf
+        self._until_open_test = 0
+        self._found_open = False
 
     def transfer(self, data: bytes, speed_hz: int, delay_us: int) -> bytes | None:
         wiring = self._probe.thermocouple_wiring
@@ -106,15 +109,20 @@ class EmulatedMax31856:
         now_s = self._clock.now_s()
         if now_s < self._ends_s:
             return
-        self._ends_s += ((now_s - self._ends_s) // _CONVERSION_S + 1) * _CONVERSION_S
+        conversions = int((now_s - self._ends_s) // _CONVERSION_S) + 1
+        self._ends_s += conversions * _CONVERSION_S
+        self._until_open_test -= conversions
+        if self._until_open_test < 0:
+            self._until_open_test %= _CONVERSIONS_PER_OPEN_TEST
+            self._found_open = wiring is Wiring.OPEN and self.registers[0] & 0x30 != 0
         true_c = self._probe.thermocouple_c
         reading_c = min(max(true_c, _LOWEST_C), _HIGHEST_C)
         status = 0x40 if reading_c != true_c else 0
         if wiring is Wiring.OPEN:
-            # Unless its test is switched on, an open input just reads as the chip's own temperature.
-            reading_c, status = self._probe.cold_junction_c, int(self.registers[0] & 0x30 != 0)
+            # Until its test next comes round, if it is switched on, an open input reads as the chip's own temperature.
+            reading_c, status = self._probe.cold_junction_c, 0
         elif wiring is Wiring.GROUNDED:
             status = 0x02
         self.registers[0x0A:0x0C] = (round(self._probe.cold_junction_c * 64) << 2).to_bytes(2, signed=True)
         self.registers[0x0C:0x0F] = (round(reading_c * 128) << 5).to_bytes(3, signed=True)
-        self.registers[0x0F] = status
+        self.registers[0x0F] = status | self._found_open

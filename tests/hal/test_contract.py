@@ -77,13 +77,15 @@ def test_the_thermometer_is_true(parts):
 def test_a_bad_thermocouple_never_gives_a_number(parts, fault):
     rig, gc = parts
     gc.set_fault(f"thermocouple_{fault}", True)
+    if fault == "open":
+        rig.clock.advance(1.6)  # A MAX31856 looks only this often.
     for _ in range(5):
         rig.clock.advance(0.2)
         with pytest.raises(SensorError):
             rig.oven.thermometer.read_c()
     gc.set_fault(f"thermocouple_{fault}", False)
     values_c = []
-    for _ in range(5):
+    for _ in range(10):
         rig.clock.advance(0.2)
         try:
             values_c.append(rig.oven.thermometer.read_c())

@@ -44,7 +44,7 @@ def test_the_true_temperature_follows_the_ramp(running):
     assert not any([bench.gc.heater_powered, bench.is_on("relays.valve")])
 
 
-@pytest.mark.parametrize("trouble", ["relay_stuck_on", "thermocouple_absent_zeros", "stop key"])
+@pytest.mark.parametrize("trouble", ["relay_stuck_on", "thermocouple_open", "thermocouple_absent_zeros", "stop key"])
 def test_trouble_opens_the_contactor_before_the_oven_overheats(running, trouble):
     link, bench, path = running
     if trouble == "stop key":

@@ -2,25 +2,23 @@
 
 import gc
 import logging
-import os
 import queue
 import signal
 import socket
 import sys
-from contextlib import suppress
-from functools import partial
 from logging.handlers import QueueHandler, QueueListener
 
 from firmware.control import faults
 from firmware.control.controller import Controller
 from firmware.control.loop import Loop
 from firmware.journal.disk import BackgroundDisk
+from retrogc import real_time
 from retrogc.folder_lock import control_folder
 from retrogc.instrument import Instrument
 from retrogc.options import ServeOptions
 
-ALIVE, ALIVE_WITH_OVEN = b".", b"o"
-_PRIORITY = 10
+ALIVE, WITH_OVEN, IN_RUN = b".", b"o", b"r"
+"""A pulse is the first of these, after whichever of the others hold."""
 _THREAD_SWITCH_S = 0.0005
 
 
@@ -28,7 +26,7 @@ def run(
     options: ServeOptions, instrument: Instrument, end: socket.socket, restarted: bool, line: socket.socket
 ) -> None:
     """Until SIGTERM, or until the launcher at the other end of `line` has gone. Either leaves every output off."""
-    priority = instrument.make_safe is not None and _ask_for_priority()
+    priority = instrument.make_safe is not None and real_time.ask_for_priority()
     _log_in_background()
     rig = instrument.open()
     try:
@@ -46,7 +44,10 @@ def run(
         sys.setswitchinterval(_THREAD_SWITCH_S)
         gc.freeze()  # A full collection would otherwise walk every imported module, for milliseconds.
         line.setblocking(False)
-        loop.run(partial(_pulse, line, ALIVE_WITH_OVEN if rig.oven and not rig.training else ALIVE))
+        if not rig.training:
+            real_time.stay_in_memory()
+        alive = WITH_OVEN + ALIVE if rig.oven and not rig.training else ALIVE
+        loop.run(lambda: _pulse(line, IN_RUN + alive if controller.in_run else alive))
     finally:
         controller.close()
 
@@ -59,14 +60,6 @@ def _pulse(line: socket.socket, word: bytes) -> bool:
     except OSError:
         return False
     return True
-
-
-def _ask_for_priority() -> bool:
-    """Threads started later inherit it, so none can hold the interpreter's lock while the service has the core."""
-    with suppress(OSError, AttributeError):
-        os.sched_setscheduler(0, os.SCHED_FIFO, os.sched_param(_PRIORITY))
-        return True
-    return False
 
 
 def _log_in_background() -> None:

@@ -80,7 +80,7 @@ class _Launcher:
         self._service: Child | None = None
         self._control_back_off, self._service_back_off = _BackOff(), _BackOff()
         self._hung_at_s = self._looked_s = time.monotonic()
-        self._ready = self._stopping = False
+        self._ready = self._stopping = self._in_run = False
 
     def run(self) -> int:
         before = {number: signal.getsignal(number) for number in STOP_SIGNALS}
@@ -123,7 +123,8 @@ class _Launcher:
                 self._control = self._fork("retrogc-control", main, self._listener, self._service_end)
                 self._hung_at_s = now_s + _STARTING_S
         elif said := control.listen():
-            self._hung_at_s = now_s + (HUNG_WITH_OVEN_S if control_process.ALIVE_WITH_OVEN in said else HUNG_S)
+            self._hung_at_s = now_s + (HUNG_WITH_OVEN_S if control_process.WITH_OVEN in said else HUNG_S)
+            self._in_run = control_process.IN_RUN in said
             self._announce()
         elif control.ended() or now_s > self._hung_at_s:
             self._lose_control(control)
@@ -141,7 +142,7 @@ class _Launcher:
     def _lose_control(self, control: Child) -> None:
         what = _fate(control) if control.ended() else "stopped answering"
         control.kill()
-        self._control = None
+        self._control, self._in_run = None, False
         if not self._ready and not self._stopping:
             if not control.refusal:
                 self._make_safe()
@@ -172,12 +173,15 @@ class _Launcher:
         if not service.ended():
             return None
         self._service = None
-        if service.refusal:
-            raise InputError(service.refusal)
+        # A service that cannot start ends the appliance, but not before the run in hand is recorded.
+        if service.status == EXIT_REFUSED and not self._in_run:
+            if service.refusal:
+                raise InputError(service.refusal)
+            return EXIT_REFUSED
         self._service_back_off.after(service)
-        if service.status not in (EXIT_REFUSED, EXIT_RESTART) and not self._stopping:
-            _tell(f"the service process {_fate(service)}; starting it again.")
-        return service.status
+        if service.status != EXIT_RESTART and not self._stopping:
+            _tell(f"the service process {_fate(service)}; starting it again. {service.refusal}")
+        return None
 
     def _service_main(self, line: socket.socket) -> int | None:
         if self._instrument.make_safe:

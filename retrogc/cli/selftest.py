@@ -2,7 +2,7 @@
 
 import signal
 import sys
-from contextlib import closing
+from contextlib import closing, nullcontext
 from pathlib import Path
 
 import click
@@ -12,6 +12,7 @@ from hal.interfaces import Rig
 from hal.pi import open_rig
 from hal.profile import INSTALLED_PROFILE, load_profile
 from methods.errors import InputError
+from retrogc import real_time
 from retrogc.cli import EXIT_CHECK_FAILED
 from retrogc.cli._terminal import echo_json, echo_table
 
@@ -35,7 +36,9 @@ def command(hardware: Path | None, sim: bool, pulse_relays: bool, as_json: bool)
         raise InputError("Give --sim or --hardware, not both.")
     for number in (signal.SIGTERM, signal.SIGHUP):  # a dropped terminal must not leave a relay on
         signal.signal(number, signal.default_int_handler)
-    with closing(_simulated_rig() if sim else open_rig(load_profile(hardware or INSTALLED_PROFILE))) as rig:
+    rig = _simulated_rig() if sim else open_rig(load_profile(hardware or INSTALLED_PROFILE))
+    # As the service does: else a busy Pi would fail a sound converter.
+    with closing(rig), nullcontext() if sim else real_time.priority():
         if not as_json:
             click.echo(f"Testing {rig.name}: listening for {selftest.LISTEN_S:g} s.", err=True)
         findings = selftest.run(rig, pulse_relays)

@@ -78,19 +78,20 @@ def test_with_everything_killed_the_contactor_opens_and_the_next_start_does_not_
 
 
 def test_a_service_that_is_killed_frozen_or_restarts_costs_no_slice(tmp_path):
-    with Appliance(tmp_path, speed=100) as appliance:
+    with Appliance(tmp_path, speed=60) as appliance:
         path = appliance.start(RUN)
         control_id = appliance.until(lambda status: status.state == "acquire").control_id
         appliance.child("service").kill()
         appliance.until(bool)
-        appliance.tell(75)
-        appliance.until(bool)
+        for status in (75, 2):
+            appliance.tell(status)
+            appliance.until(bool)
         (service := appliance.child("service")).suspend()
         wait_for(lambda: read_summary(path).ending)
         service.resume()
         assert appliance.until(lambda status: status.last_run).control_id == control_id
-        appliance.tell(2)
-        assert appliance.process.wait(30) == 2
+        wait_for(lambda: appliance.process.poll() or (appliance.status() and appliance.tell(2)))
+        assert appliance.process.returncode == 2
     journal = read_journal(path)
     assert (journal.ending.outcome, journal.trace.signal.size, journal.trace.marks.any()) == ("complete", 1500, False)
 

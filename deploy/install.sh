@@ -190,6 +190,8 @@ rename_host() {
     others=$(grep -sv '^127\.0\.1\.1[[:space:]]' "$root/etc/hosts") || true
     put "$root/etc/hostname" <<<"$name"
     printf '%s\n127.0.1.1\t%s\n' "$others" "$name" | put "$root/etc/hosts"
+    # On Trixie, cloud-init puts back the name that was given to the Imager, at every start.
+    [[ ! -d $root/etc/cloud ]] || put "$root/etc/cloud/cloud.cfg.d/99-keep-hostname.cfg" <<<'preserve_hostname: true'
     restart_needed=yes
 }
 

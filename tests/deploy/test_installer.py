@@ -39,6 +39,7 @@ def root(tmp_path):
 
 
 def test_sets_up_users_buses_safe_levels_name_and_units(root):
+    (root / "etc/cloud").mkdir()
     said = install(add_release(root, "a"), root, "--profile", "control", "--name", "gc-2", "--kiosk")
     assert "http://gc-2.local:8417/" in said
     assert "sudo reboot" in said
@@ -49,6 +50,7 @@ def test_sets_up_users_buses_safe_levels_name_and_units(root):
     assert {"dtparam=spi=on", "dtparam=i2c_arm=on", "dtparam=strict_gpiod", "gpio=24=op,dl", "gpio=25=op,dl"} < {*ours}
     assert "retrogc:x:" in (root / "etc/passwd").read_text()
     assert (root / "etc/hosts").read_text() == "127.0.0.1\tlocalhost\n127.0.1.1\tgc-2\n"
+    assert (root / "etc/cloud/cloud.cfg.d/99-keep-hostname.cfg").read_text() == "preserve_hostname: true\n"
     enabled = {path.name for path in (root / "etc/systemd/system/multi-user.target.wants").iterdir()}
     assert enabled == {"retrogc.service", "retrogc-kiosk.service"}
     assert verify_units(root, *enabled, "retrogc-usb@sda1.service") == (0, [])

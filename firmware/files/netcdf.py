@@ -16,7 +16,7 @@ from firmware.files.decoding import decode
 from methods.errors import InputError
 from methods.text import say
 
-MAGICS = (b"CDF\x01", b"CDF\x02")
+_CLASSIC_MAGIC = b"CDF\x01"
 
 _TYPES = {
     1: np.dtype("i1"),
@@ -129,7 +129,7 @@ def write_netcdf(dataset: Dataset) -> bytes:
             entries.append(_text(name) + _numbers(len(axes), *axes) + _attributes(variable.attributes) + place)
             begin += len(body)
         dimensions = _list(_DIMENSIONS, [_text(axis) + _numbers(length) for axis, length in lengths.items()])
-        return MAGICS[0] + _numbers(0) + dimensions + _attributes(dataset.attributes) + _list(_VARIABLES, entries)
+        return _CLASSIC_MAGIC + _numbers(0) + dimensions + _attributes(dataset.attributes) + _list(_VARIABLES, entries)
 
     return b"".join([header(len(header(0))), *bodies])
 

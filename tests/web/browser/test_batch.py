@@ -71,6 +71,19 @@ def test_samples_are_typed_in_three_alphabets_pasted_and_uploaded(screen, lab, a
     ]
 
 
+def test_masses_that_cannot_be_right_are_explained_before_the_next_line(screen, lab, api):
+    line = {"role": "calibration", "fields": {"masses_g": {"mtbe": None}}}
+    api.post("/batches", {"method_id": lab.method_id("d5599"), "lines": [line]})
+    screen.sign_in("operator").open("batches/1").tap("Fill in (1)")
+    screen.sees("Line 1")
+    screen.type("15\t0.4\t10")
+    screen.tap("Save")
+    screen.sees("weigh more than the whole standard")
+    screen.field("MTBE").fill("1.5")
+    screen.tap("Save")
+    expect(screen.control("Start")).to_be_visible()
+
+
 def test_typed_samples_are_not_lost_to_a_stray_tap(screen, lab):
     screen.sign_in("operator").open(f"batches/new?method={lab.method_id('d6417')}")
     screen.enter("Name", "oil")

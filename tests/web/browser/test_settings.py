@@ -83,6 +83,34 @@ def test_the_method_editor_previews_the_oven_and_saves_a_version(screen, lab, ap
     assert api.get(path)["method"] == before
 
 
+def test_a_laboratory_builds_its_own_method(screen, api):
+    def add_row(table):
+        screen.tap(screen.page.get_by_role("group", name=table).get_by_role("button", name="Add a row"))
+
+    screen.sign_in("administrator").open("methods").tap("New method")
+    screen.tap_row("In-house")
+    screen.enter("Name", "solvents")
+    add_row("Relay events")
+    screen.type("1.5")
+    screen.field("Relay").select_option("valve")
+    screen.tap(screen.field("On"))
+    add_row("Compounds")
+    screen.type("acetone\t2.1")
+    screen.tap(screen.page.locator(".record").get_by_role("button", name="More"))
+    screen.tap(screen.front.get_by_text("Reference peak"))
+    screen.check_layout()
+    add_row("Specification limits")
+    screen.field("Result").select_option("acetone")
+    screen.enter("At least", "99")
+    screen.tap("Save")
+    screen.sees("Version 1")
+
+    saved = api.get("/" + screen.page.url.partition("#/")[2])["method"]
+    assert saved["program"]["relay_events"] == [{"time_min": 1.5, "relay": "valve", "on": True}]
+    assert saved["settings"]["compounds"] == [{"name": "acetone", "rt_min": 2.1, "reference": True}]
+    assert saved["settings"]["limits"] == [{"key": "acetone", "min": 99}]
+
+
 def test_every_preset_goes_through_the_editor_unchanged(screen, api):
     screen.sign_in("administrator").open()
     for standard, forms in api.get("/forms")["standards"].items():

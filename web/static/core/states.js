@@ -41,4 +41,7 @@ export const RUN_STATES = {
 
 export const ROLES = { viewer: t("Viewer"), operator: t("Operator"), administrator: t("Administrator") };
 
+export const runsDone = ({ runs_complete: done, runs_pending: pending }) =>
+  t("Runs done: {done} of {all}", { done, all: done + pending });
+
 export const runTitle = (run) => run.name.trim() || run.label;

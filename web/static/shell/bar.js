@@ -6,7 +6,7 @@ import { stateOf } from "../core/states.js";
 import { onStatus } from "../core/status.js";
 import { t } from "../core/words.js";
 import { icon } from "../ui/icons.js";
-import { badge, button } from "../ui/widgets.js";
+import { badge, button, figure } from "../ui/widgets.js";
 import { stopButton } from "./stop.js";
 
 export function buildBar() {
@@ -24,7 +24,7 @@ export function buildBar() {
     showState(control?.waiting_for_injection ? [t("Inject now"), "warn"] : stateOf(instrument));
     setText(oven, Number.isFinite(control?.oven_c) ? `${fixed(control.oven_c, 0)} °C` : "");
     setText(left, Number.isFinite(control?.elapsed_s) ? countdown(control.remaining_s) : "");
-    showFlags(instrument.simulated, instrument.status?.warnings.length ?? 0);
+    showFlags(instrument.simulated, control?.simulator?.speed ?? 1, instrument.status?.warnings.length ?? 0);
     showAlarm(alarm(instrument));
   });
 
@@ -33,12 +33,12 @@ export function buildBar() {
   showAccount();
 }
 
-function drawFlags(simulated, warnings) {
+function drawFlags(simulated, speed, warnings) {
   const label = t("Warnings: {count}", { count: warnings });
   return [
     warnings > 0 &&
       h("a.button.bare.bar-warnings", { href: "#/", "aria-label": label }, icon("warning"), String(warnings)),
-    simulated && badge(t("Simulated instrument"), "simulated"),
+    simulated && badge([t("Simulated instrument"), speed !== 1 && figure(`×${speed}`)], "simulated"),
   ];
 }
 

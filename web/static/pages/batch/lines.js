@@ -1,5 +1,6 @@
 // The form of one line of a batch, and the dialogs that use it.
 import { fill, h } from "../../core/dom.js";
+import { Problem } from "../../core/http.js";
 import { runTitle } from "../../core/states.js";
 import { instrument } from "../../core/status.js";
 import { t } from "../../core/words.js";
@@ -7,6 +8,7 @@ import { objectForm } from "../../forms/form.js";
 import { choiceField, reasonField, switchField, TYPED_INTO } from "../../forms/inputs.js";
 import { narrowed, resolved } from "../../forms/schema.js";
 import { dialog } from "../../ui/dialog.js";
+import { notice } from "../../ui/widgets.js";
 
 const OF_ONE_TRACE = ["edits", "peak_names"];
 
@@ -71,16 +73,19 @@ export function editLine(work, run, { title = runTitle(run), submit = t("Save") 
     switchField(t("The same for the other lines with this name ({count})", { count: twins.length }), {
       value: sharesVial(run),
     });
-  if (run.problem) markFirstEmpty(form.element);
+  // With no empty field to point at, only the appliance's own words can say what is wrong.
+  const objection = run.problem && !markFirstEmpty(form.element) && notice("warn", run.problem);
 
   async function onSubmit() {
     const body = { ...form.read(), ...(reason && { reason: reason.read() }) };
-    for (const each of [run, ...(also && also.read() ? twins : [])])
-      await work.change("PATCH", `/runs/${each.id}`, body);
+    for (const each of [run, ...(also && also.read() ? twins : [])]) {
+      const { problem } = (await work.change("PATCH", `/runs/${each.id}`, body)).run;
+      if (problem) throw new Problem(problem);
+    }
   }
   return dialog({
     title,
-    body: [form.element, also && also.element, reason && reason.element],
+    body: [objection, form.element, also && also.element, reason && reason.element],
     submit,
     onSubmit,
     wide: true,
@@ -88,9 +93,8 @@ export function editLine(work, run, { title = runTitle(run), submit = t("Save") 
 }
 
 function markFirstEmpty(element) {
-  [...element.querySelectorAll(TYPED_INTO)]
-    .find((input) => input.ariaRequired && !input.value)
-    ?.setAttribute("data-first", "");
+  const first = [...element.querySelectorAll(TYPED_INTO)].find((input) => input.ariaRequired && !input.value);
+  return first?.toggleAttribute("data-first", true);
 }
 
 /** Goes through the lines that still lack something, one after the other. */

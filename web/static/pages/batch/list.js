@@ -1,6 +1,6 @@
 import { h } from "../../core/dom.js";
 import { moment } from "../../core/format.js";
-import { BATCH_STATES } from "../../core/states.js";
+import { BATCH_STATES, runsDone } from "../../core/states.js";
 import { t } from "../../core/words.js";
 import { pagedList } from "../../ui/paged.js";
 import { badge, details, empty, heading, link, row, tabs } from "../../ui/widgets.js";
@@ -28,14 +28,10 @@ export function batchesHeading(title, current) {
 }
 
 function batchRow(batch) {
-  const done = t("Runs done: {done} of {all}", {
-    done: batch.runs_complete,
-    all: batch.runs_complete + batch.runs_pending,
-  });
   return row({
     open: `#/batches/${batch.id}`,
     title: batch.name,
     detail: details(moment(batch.created_at), batch.operator, batch.method_name),
-    end: [badge(...BATCH_STATES[batch.state]), h("small", done)],
+    end: [badge(...BATCH_STATES[batch.state]), h("small", runsDone(batch))],
   });
 }

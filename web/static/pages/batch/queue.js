@@ -41,7 +41,10 @@ function line(work, run, number, movable) {
     kind: run.state === "skipped" || run.excluded ? "void" : run.state,
     lead: h("span.count", String(number)),
     title: runTitle(run),
-    detail: details(run.name.trim() && run.label, figures, run.vial, run.source_file),
+    detail: [
+      details(run.name.trim() && run.label, figures, run.vial, run.source_file),
+      run.notes.map((note) => h("small", note)),
+    ],
     end: stateBadge(run),
     tools: work.reordering
       ? arrows(work, run, movable)

@@ -98,7 +98,7 @@ function monitorScene() {
   return {
     x: [Math.min(times[0] ?? 0, -0.5), 0],
     y: rangeOf(levels, 0.3, 1, 0.01),
-    right: oven.some(Number.isFinite) && rangeOf(oven, 1, 0.2, 5),
+    right: oven.some(Number.isFinite) && rangeOf(oven, 1, 0.2, 5).map((celsius) => Math.max(celsius, 0)),
     xLabel: t("Minutes before now"),
     yLabel: "mV",
     rightLabel: "°C",

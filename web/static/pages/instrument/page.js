@@ -2,7 +2,7 @@
 import { get } from "../../core/api.js";
 import { h, region } from "../../core/dom.js";
 import { duration } from "../../core/format.js";
-import { runTitle } from "../../core/states.js";
+import { runsDone, runTitle } from "../../core/states.js";
 import { onStatus, whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { card, details, link, own, rows } from "../../ui/widgets.js";
@@ -16,31 +16,28 @@ const LINES_SHOWN = 4;
 const POLLS_A_REFRESH = 5;
 
 export function show({ signal }) {
-  const panel = h("div.panel", attention(signal), readouts(signal), liveChart(signal), strip(signal));
-  return [h("h1.unseen", t("Instrument")), panel, lately(signal)];
+  // On a small screen the lists are out of sight, so the newest result has a button of its own.
+  const newest = h("span.newest");
+  const showNewest = region(newest, (id) => id && link(t("Latest result"), `#/results/${id}`, { symbol: "report" }));
+  const panel = h("div.panel", attention(signal), readouts(signal), liveChart(signal), strip(newest, signal));
+  return [h("h1.unseen", t("Instrument")), panel, lately(showNewest, signal)];
 }
 
-function strip(signal) {
+function strip(newest, signal) {
   const element = h("div.strip");
   const draw = region(element, (batch, next, left) => {
     if (!batch) {
-      const latest = link(t("Results"), "#/results", { symbol: "report" });
-      return [
-        h("p.muted", t("No batch is running.")),
-        latest,
-        link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" }),
-      ];
+      const create = link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" });
+      return [h("p.muted", t("No batch is running.")), newest, create];
     }
-    const done = t("Runs done: {done} of {all}", {
-      done: batch.runs_complete,
-      all: batch.runs_complete + batch.runs_pending,
-    });
     const upcoming = next ? t("Next: {name}", { name: next }) : t("This is the last run.");
-    const about = details(done, batch.state === "running" && t("About {time} left", { time: left }), batch.name);
-    return [
-      h("p.row-text", h("strong", own(upcoming)), about),
-      link(t("Open the batch"), `#/batches/${batch.id}`, { symbol: "vials" }),
-    ];
+    const about = details(
+      runsDone(batch),
+      batch.state === "running" && t("About {time} left", { time: left }),
+      batch.name,
+    );
+    const open = link(t("Batch"), `#/batches/${batch.id}`, { symbol: "vials" });
+    return [h("p.row-text", h("strong", own(upcoming)), about), newest, open];
   });
   onStatus(({ status }) => {
     if (status) draw(status.batch, status.next_run && runTitle(status.next_run), duration(status.batch_remaining_s));
@@ -48,7 +45,7 @@ function strip(signal) {
   return element;
 }
 
-function lately(signal) {
+function lately(showNewest, signal) {
   const element = h("div.lately");
   const draw = region(element, (results, runs) => [
     card(t("Latest results"), results.length ? rows(results.map(resultRow)) : h("p.muted", t("None yet."))),
@@ -62,6 +59,7 @@ function lately(signal) {
       ["/results", "/runs"].map((path) => get(path, { limit: LINES_SHOWN })),
     );
     seen = now;
+    showNewest(results[0]?.id);
     draw(
       results,
       runs.map((run) => ({ ...run, slices: 0 })),

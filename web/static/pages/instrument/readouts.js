@@ -5,6 +5,8 @@ import { runTitle, stateOf } from "../../core/states.js";
 import { onStatus } from "../../core/status.js";
 import { t } from "../../core/words.js";
 
+const BURNS_ABOVE_C = 60;
+
 function readout(label, unit) {
   const [value, note] = [h("span"), h("small")];
   const element = h(
@@ -41,6 +43,7 @@ export function readouts(signal) {
       injected ? t("{time} since injection", { time: countdown(elapsed) }) : "",
     );
     oven.show(fixed(control?.oven_c, 1), ovenNote(control));
+    oven.element.classList.toggle("hot", control?.oven_c > BURNS_ABOVE_C);
     detector.show(fixed(level, Math.abs(level) < 10 ? 3 : Math.abs(level) < 1000 ? 2 : 0));
     progress.value = injected && remaining ? elapsed / (elapsed + remaining) : 0;
   }, signal);

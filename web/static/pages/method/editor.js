@@ -25,7 +25,7 @@ export async function show(page) {
   ]);
   const { method } = detail;
   const name = textField(t("Name"), { value: page.id ? method.name : "", required: true, maxLength: 200, wide: true });
-  const program = objectForm(resolved(schemas.program), method.program);
+  const program = objectForm(withRelays(resolved(schemas.program), method.program), method.program);
   const settings = await settingsForm(detail, method.settings);
   const read = () => ({
     name: name.read(),
@@ -66,6 +66,14 @@ export async function show(page) {
       ),
     body,
   ];
+}
+
+/** The instrument's own relays are offered by name. */
+function withRelays(schema, { relay_events: events = [] }) {
+  const wired = instrument.status?.control?.relays ?? [];
+  const { relay } = schema.properties.relay_events.items.properties;
+  if (wired.length) relay.enum = [...new Set([...wired, ...events.map((event) => event.relay)])];
+  return schema;
 }
 
 async function startingPoint({ id, query }) {

@@ -185,7 +185,7 @@ function otherActions(detail, roles) {
   const { run } = detail;
   const path = `/runs/${run.id}`;
   const method = { method: { standard: detail.standard }, compounds: detail.compounds };
-  const work = { roles, method, change: (...request) => send(...request).then(reload) };
+  const work = { roles, method, change: (...request) => send(...request).finally(reload) };
   const correct = async () => (await import("../batch/lines.js")).editLine(work, run);
   const exclude = async () => (await import("../batch/lines.js")).setExcluded(work, run);
   const made = ["complete", "interrupted"].includes(run.state);

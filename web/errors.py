@@ -7,14 +7,14 @@ from msgspec import Struct
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from firmware.control.protocol import ControlUnavailableError
-from firmware.records.errors import ConflictError, NotFoundError, StorageError
+from firmware.records.errors import ConflictError, NotFoundError, StorageError, disk_problem
 from methods.errors import InputError
 from methods.text import say
 from web.routing import json_response
 
 log = logging.getLogger(__name__)
 
-_STATUS = ((NotFoundError, 404), (ConflictError, 409), (StorageError, 507), (InputError, 400), (OSError, 507))
+_STATUS = ((NotFoundError, 404), (ConflictError, 409), (StorageError, 507), (InputError, 400))
 
 
 class Refusal(Struct, frozen=True):
@@ -39,6 +39,8 @@ def _explain(error: Exception) -> tuple[int, str]:
         return error.code or 500, error.description or error.name
     if isinstance(error, ControlUnavailableError):
         return 503, say("The control process does not answer, so the heater is off. It is being restarted.")
+    if isinstance(error, OSError):
+        return 507, disk_problem(error)
     for kind, status in _STATUS:
         if isinstance(error, kind):
             return status, str(error)

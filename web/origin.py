@@ -9,6 +9,7 @@ from flask import Response, request
 from werkzeug.exceptions import BadRequest, Forbidden
 
 from methods.text import say
+from web.peer import is_proxy
 
 _FORWARDING = ("forwarded", "via", "x-forwarded-", "x-real-ip")
 
@@ -48,7 +49,7 @@ def on_device() -> bool:
     """Whether this is the appliance's own screen.
 
     A proxy on the Pi connects from loopback too, so any trace of one counts against it: a forwarding header,
-    another site's name anywhere, or the HTTP/1.0 that nginx speaks when it has been told nothing.
+    another site's name anywhere, the HTTP/1.0 that nginx speaks when it has been told nothing, or a proxy's account.
     """
     urls = [f"//{request.host}", *filter(None, (request.headers.get("Origin"), request.referrer))]
     return (
@@ -56,7 +57,14 @@ def on_device() -> bool:
         and all(_is_loopback(_split(url)[0]) for url in urls)
         and not any(name.lower().startswith(_FORWARDING) for name, _ in request.headers)
         and request.environ.get("SERVER_PROTOCOL") != "HTTP/1.0"
+        and not _from_proxy_account()
     )
+
+
+def _from_proxy_account() -> bool:
+    port, own_port = (str(request.environ.get(key, "")) for key in ("REMOTE_PORT", "SERVER_PORT"))
+    address = str(_address(request.remote_addr or ""))
+    return port.isdecimal() and own_port.isdecimal() and is_proxy(address, int(port), int(own_port))
 
 
 def client_address() -> str:

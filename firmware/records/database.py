@@ -1,6 +1,7 @@
 """The SQLite database: connections, transactions, migration, and what its failures mean."""
 
 import json
+import os
 import sqlite3
 import threading
 import zlib
@@ -20,6 +21,7 @@ T = TypeVar("T")
 
 _BUSY_TIMEOUT_S = 30.0
 _CACHE_KIB = 400
+_LOG_INDEX_BYTES = 32_768
 _DAMAGE = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}
 _DISK = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN}
 
@@ -40,6 +42,15 @@ def unpack(body: bytes, kind: type[T]) -> T:
     return msgspec.json.decode(zlib.decompress(body), type=kind)
 
 
+def cannot_keep_log(path: Path) -> bool:
+    """SQLite must make its write-ahead log even to read, and on a full or read-only disk it cannot."""
+    disk = os.statvfs(path.parent)
+    stuck = disk.f_flag & os.ST_RDONLY or disk.f_bavail * disk.f_frsize < _LOG_INDEX_BYTES
+    log, index = (Path(f"{path}-{part}") for part in ("wal", "shm"))
+    has_log = (log.exists() and log.stat().st_size) or (index.exists() and index.stat().st_size >= _LOG_INDEX_BYTES)
+    return bool(stuck and not has_log)
+
+
 class Database:
     """One connection for each thread. Once damage has been seen, nothing more is written."""
 
@@ -53,6 +64,8 @@ class Database:
         if not path.exists():
             # It holds password hashes and the broker's password.
             path.touch(mode=0o600)
+        self.frozen = cannot_keep_log(path)
+        """Opened for reading only, as a file that nothing changes. To write, it must be opened again."""
         try:
             with self._explained():
                 self._migrate(migrations)
@@ -130,7 +143,8 @@ class Database:
         connection: sqlite3.Connection | None = getattr(self._local, "connection", None)
         if connection is None:
             connection = sqlite3.connect(
-                self.path,
+                self.path.absolute().as_uri() + ("?immutable=1" if self.frozen else ""),
+                uri=True,
                 timeout=_BUSY_TIMEOUT_S,
                 isolation_level=None,
                 detect_types=sqlite3.PARSE_DECLTYPES,

@@ -1,6 +1,7 @@
 """Why the records refuse a request."""
 
 from methods.errors import InputError
+from methods.text import say
 
 
 class NotFoundError(InputError):
@@ -17,3 +18,8 @@ class StorageError(InputError):
 
 class DamagedError(StorageError):
     """The database cannot be trusted. Only a restore or a recovery mends that."""
+
+
+def disk_problem(error: OSError) -> str:
+    cause = f"{error.filename}: {error.strerror}" if error.filename else error.strerror or str(error)
+    return say("A file could not be read or written. The system says: {text}", text=cause)

@@ -8,6 +8,7 @@ from firmware.control.protocol import Command, ControlUnavailableError, Link, St
 from firmware.delivery.courier import Courier
 from firmware.delivery.drop_folder import FolderSender
 from firmware.delivery.mqtt import MqttSender
+from firmware.records.database import cannot_keep_log
 from firmware.records.errors import ConflictError, DamagedError, StorageError
 from firmware.records.outbox import CHANNELS
 from firmware.records.store import Store
@@ -92,13 +93,17 @@ class Appliance:
 
     def wants_restart(self) -> bool:
         """A restored backup is swapped in at the next start, and that waits until no run is in hand."""
+        database = self.store.database
+        if database.frozen and not cannot_keep_log(database.path):
+            # The disk was full at the start, and has room again.
+            return True
         if not restore_is_ready(self.store.folder.root):
             return False
         status = self.control_status()
         if status is None or status.run_id:
             return False
         with suppress(DamagedError):
-            return self.store.database.damage is not None or not self.store.batches.latest_in("running")
+            return database.damage is not None or not self.store.batches.latest_in("running")
         return True
 
     def warnings(self, simulated: bool) -> list[str]:

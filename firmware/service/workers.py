@@ -6,6 +6,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from firmware.control.protocol import ControlUnavailableError
+from firmware.records.errors import disk_problem
 from methods.errors import InputError
 from methods.text import say
 
@@ -30,7 +31,9 @@ class Worker:
         except ControlUnavailableError:
             # The status says so itself, and the launcher is already starting another.
             self.problem = ""
-        except (InputError, OSError) as error:
+        except OSError as error:
+            self._report(disk_problem(error), with_traceback=False)
+        except InputError as error:
             self._report(str(error), with_traceback=False)
         except Exception:
             self._report(

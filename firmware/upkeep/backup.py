@@ -116,8 +116,11 @@ def write_backup(store: Store, target: Path, progress: Progress | None = None) -
         raise StorageError(
             say("The folder {folder} is not there. Is the share or the stick connected?", folder=target.parent)
         )
+    disk = disk_space(target.parent)
+    if not disk.writable:
+        raise StorageError(say("The folder {folder} cannot be written to.", folder=target.parent))
     sources = (store.folder.database, *store.folder.journals())
-    disk_space(target.parent).require(sum(path.stat().st_size for path in sources))
+    disk.require(sum(path.stat().st_size for path in sources))
     with replacing(target, mode=0o600) as file:
         file.writelines(backup_chunks(store, progress))
     return target

@@ -21,3 +21,19 @@ def fault(check_id: str, message: str, clause: str = "", sample: str | None = No
 
 def unreadable(label: str, error: InputError) -> str:
     return say("{run} could not be read. {cause}", run=label, cause=str(error))
+
+
+def ended_before(
+    label: str, compound: str, end_min: float, due_min: float, sample: str | None, clause: str = ""
+) -> Check:
+    """A compound that was due after the recording stopped is not thereby absent."""
+    message = say(
+        "{run} ends at {end:.2f} min, before {compound} has left the column. Lengthen the run and repeat it.",
+        run=label,
+        end=end_min,
+        compound=compound,
+    )
+    limit = f">= {due_min:.2f}"
+    return Check(
+        id="run_length", passed=False, value=end_min, limit=limit, message=message, clause=clause, sample=sample
+    )

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from methods.errors import InputError
+from methods.findings import ended_before
 from methods.identify import Target, conflict_check, identify
 from methods.integration import peaks_of, solvent_spans, trace_of
 from methods.integrator.model import Peak
@@ -21,6 +22,8 @@ class Reading:
     found: dict[str, Peak]
     contested: set[str]
     """Compounds that claim a peak which another claims too."""
+    absent_min: dict[str, float]
+    """Where each compound without a peak was looked for."""
     signal_unit: str
     checks: list[Check]
     view: RunView
@@ -48,11 +51,21 @@ def read_run(run: Run, index: int, settings: CustomSettings, sample: str | None)
         for name in identified.missing_references
         if name not in contested and name != settings.internal_standard
     ]
+    end_min = float(trace.time_min[-1])
+    absent_min = {
+        name: rt_min for name, rt_min in identified.expected_min.items() if name not in {*identified.found, *contested}
+    }
+    checks += [
+        ended_before(run.label, name, end_min, rt_min, sample)
+        for name, rt_min in absent_min.items()
+        if rt_min > end_min
+    ]
     return Reading(
         run=run,
         peaks=peaks,
         found={name: peaks[place] for name, place in identified.found.items()},
         contested=contested,
+        absent_min=absent_min,
         signal_unit=trace.unit,
         checks=checks,
         view=RunView(run=index, peaks=solvent + peaks, spans=solvent_spans(settings.solvent_end_min)),

@@ -15,6 +15,7 @@ from methods.text import say
 
 HEADLINES = 3
 NOTICEABLE_PCT = 1.0
+NEAR_WINDOWS = 3
 
 
 def sample_result(
@@ -34,7 +35,7 @@ def sample_result(
     results = {quantity.key: quantity.value for quantity in quantities}
     checks += [_recovery(group.name, key, results.get(key), accepted, settings) for key, accepted in expected.items()]
     notes = [note for run in runs for note in run.notes] + [
-        note for each in readings for note in _left_out(each, settings)
+        note for each in readings for note in (*_left_out(each, settings), *_near_misses(each, settings))
     ]
     if not quantities and all(check.passed for check in checks):
         raise InputError(
@@ -126,6 +127,25 @@ def _left_out(reading: Reading, settings: CustomSettings) -> list[str]:
             value=share_pct,
             run=reading.run.label,
         )
+    ]
+
+
+def _near_misses(reading: Reading, settings: CustomSettings) -> list[str]:
+    """A peak that has drifted out of its window would otherwise leave a bare zero."""
+    least_area = NOTICEABLE_PCT / 100 * sum(peak.area for peak in reading.peaks)
+    return [
+        say(
+            "{run} has no peak for {key}, but an unknown one lies close by, at {time:.2f} min. "
+            "Name the peak if it is that compound.",
+            run=reading.run.label,
+            key=compound.name,
+            time=peak.rt_min,
+        )
+        for compound in settings.compounds
+        if compound.name in reading.absent_min
+        for peak in reading.unknown
+        if peak.area > least_area
+        and abs(peak.rt_min - reading.absent_min[compound.name]) <= NEAR_WINDOWS * compound.window_min
     ]
 
 

@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from methods.curves import Curve
+from methods.findings import ended_before
 from methods.results import Check
 from methods.standards.d5599.compounds import LABELS, LOWEST_PCT, OXYGENATES, TOTAL_OXYGEN, UNCALIBRATED
 from methods.standards.d5599.reading import Reading
@@ -92,19 +93,14 @@ def _judge_weighing(result: Determination, usual_istd_area: float) -> None:
 
 
 def _not_recorded(result: Determination, curves: Mapping[str, Curve]) -> set[str]:
-    """A compound that was due after the recording stopped is not thereby absent."""
     run, expected_min = result.reading.run, result.reading.names.expected_min
     end_min = float(run.trace.time_min[-1]) if run.trace else 0.0
     margin_min = 2 * (result.reading.peaks[result.reading.names.found[result.reading.istd]].width_half_min or 0.05)
     late = [key for key in (*curves, result.reading.istd) if expected_min[key] + margin_min > end_min]
-    for key in late:
-        message = say(
-            "{run} ends at {end:.2f} min, before {compound} has left the column. Lengthen the run and repeat it.",
-            run=run.label,
-            end=end_min,
-            compound=LABELS[key],
-        )
-        result.judge("run_length", False, end_min, f">= {expected_min[key] + margin_min:.2f}", message, "9.1")
+    result.checks += [
+        ended_before(run.label, LABELS[key], end_min, expected_min[key] + margin_min, result.sample, "9.1")
+        for key in late
+    ]
     return set(curves) if result.reading.istd in late else set(late)
 
 

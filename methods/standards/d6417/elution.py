@@ -20,6 +20,8 @@ QUIET_BLOCK_BUNCHES = 10
 LEAST_QUIET_BLOCKS = 5
 TAIL_BUNCHES = 30
 FINAL_BUNCHES = 10
+WANDER_SHARE = 0.0004
+"""Of the oil's height. Over the five minutes of a light cut, this level is about 0.03 % of the oil."""
 
 
 @dataclass(frozen=True)
@@ -77,7 +79,7 @@ def elute(sample: Run, blank: Run | None, settings: OilSettings) -> Elution:
         counted = _corrected(ours, theirs, clip=True)
         start, end = _annex_limits(slices.bunch(counted, settings.solvent_end_min), settings.slope_pct_per_s, sample)
     else:
-        counted = _without_dips(replace(corrected, signal=corrected.signal - residue), bunches, noise)
+        counted = _without_dips(replace(corrected, signal=corrected.signal - residue), bunches, tail, noise)
         start, end = _typed_limits(counted, settings) or _noise_limits(bunches, tail, noise)
     cumulative = np.concatenate([[0.0], np.cumsum(counted.signal[start:end]) * counted.step_s])
     if not cumulative[-1] > 0:
@@ -128,15 +130,25 @@ def _quiet_level(corrected: Trace, bunches: Bunches, tail: int, noise: float) ->
     before = level[: _first_percent(level)]
     blocks = before[: before.size - before.size % QUIET_BLOCK_BUNCHES].reshape(-1, QUIET_BLOCK_BUNCHES)
     flat = blocks[blocks.std(axis=1) < 2 * noise].mean(axis=1)
-    if flat.size >= LEAST_QUIET_BLOCKS:
-        quiet = np.sort(flat)[:LEAST_QUIET_BLOCKS]
-        for _ in range(3):
-            quiet = flat[np.abs(flat - np.median(quiet)) <= 3 * noise / math.sqrt(QUIET_BLOCK_BUNCHES)]
-            if quiet.size < LEAST_QUIET_BLOCKS:
-                break
-        else:
-            return float(quiet.mean())
-    return _level_before_solvent(corrected, bunches, tail, noise)
+    scatter = 3 * noise / math.sqrt(QUIET_BLOCK_BUNCHES)
+    quiet = _alike(flat, np.sort(flat)[:LEAST_QUIET_BLOCKS], scatter)
+    if quiet.size < LEAST_QUIET_BLOCKS:
+        return _level_before_solvent(corrected, bunches, tail, noise)
+    # The lowest stretch of a wandering baseline is its trough, which would raise every result.
+    return float(np.median(_alike(flat, quiet, max(scatter, _wander(level)))))
+
+
+def _alike(levels: Floats, chosen: Floats, within: float) -> Floats:
+    """The levels that lie about the chosen ones, which drift to their middle. It stops where too few are left."""
+    for _ in range(3):
+        if chosen.size >= LEAST_QUIET_BLOCKS:
+            chosen = levels[np.abs(levels - np.median(chosen)) <= within]
+    return chosen
+
+
+def _wander(level: Floats) -> float:
+    """How far a baseline may stray and still be taken for one."""
+    return WANDER_SHARE * float(np.ptp(slices.smoothed(level)))
 
 
 def _level_before_solvent(corrected: Trace, bunches: Bunches, tail: int, noise: float) -> float:
@@ -153,9 +165,9 @@ def _first_percent(level: Floats) -> int:
     return int(np.searchsorted(cumulative, 0.01 * cumulative[-1]))
 
 
-def _without_dips(corrected: Trace, bunches: Bunches, noise: float) -> Trace:
+def _without_dips(corrected: Trace, bunches: Bunches, tail: int, noise: float) -> Trace:
     """Zero where the blank is clearly above the sample (A.3). Noise keeps both its signs, so it adds no area."""
-    dips = np.repeat(bunches.level < -4 * noise, bunches.slices)
+    dips = np.repeat(bunches.level < -max(4 * noise, _wander(bunches.level[tail:])), bunches.slices)
     signal = corrected.signal.copy()
     signal[bunches.first_slice : bunches.first_slice + dips.size][dips] = 0.0
     return replace(corrected, signal=signal)

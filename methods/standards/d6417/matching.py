@@ -43,13 +43,21 @@ class Match:
 
 
 def match_alkanes(
-    carbons: Sequence[int], rt_min: Sequence[float], areas: Sequence[float], pinned: Mapping[int, int] | None = None
+    carbons: Sequence[int],
+    rt_min: Sequence[float],
+    areas: Sequence[float],
+    pinned: Mapping[int, int] | None = None,
+    least_share: float = 1.0,
 ) -> Match:
-    """Match rising carbon numbers to peaks in the order of elution. `pinned` maps carbons to peaks named by hand."""
+    """Match rising carbon numbers to peaks in the order of elution.
+
+    `pinned` maps carbons to peaks named by hand. `least_share` is how small beside its neighbours an alkane is known
+    to be, where the mixture was weighed.
+    """
     pinned = pinned or {}
     if len(rt_min) < 2 and not pinned:
         return Match({}, list(carbons), [], [])
-    size_costs = _size_costs(np.asarray(areas, dtype=np.float64), len(carbons))
+    size_costs = _size_costs(np.asarray(areas, dtype=np.float64), len(carbons), least_share)
     size_costs[list(pinned.values())] = 0.0
     likeliest = np.argsort(size_costs, kind="stable")[: len(carbons) + SPARE_PEAKS]
     candidates = np.array(sorted({*likeliest[size_costs[likeliest] < 1.5 * ABSENT_COST].tolist(), *pinned.values()}))
@@ -87,7 +95,7 @@ def _beside_the_ends(used: list[int], large: list[int], rt_min: Sequence[float])
     return before[-1:] + after[:1]
 
 
-def _size_costs(areas: Floats, count: int) -> Floats:
+def _size_costs(areas: Floats, count: int, least_share: float) -> Floats:
     """Sizes are judged against the nearest large peaks, since a wax's alkanes dwindle towards both its ends."""
     areas = np.maximum(areas, np.finfo(np.float64).tiny)
     largest = np.argsort(areas)[-count:]
@@ -96,7 +104,7 @@ def _size_costs(areas: Floats, count: int) -> Floats:
     every = np.arange(areas.size)
     left = beside[np.searchsorted(majors, every, side="left")]
     right = beside[np.searchsorted(majors, every, side="right") + 1]
-    too_small = np.fmax(np.log(0.7 * np.fmin(left, right)) - np.log(areas), 0)
+    too_small = np.fmax(np.log(0.7 * least_share * np.fmin(left, right)) - np.log(areas), 0)
     too_large = np.fmax(np.log(areas) - np.log(8 * np.fmax(left, right)), 0)
     return np.asarray(7 * (too_small + too_large) ** 2)
 

@@ -1,5 +1,6 @@
 """A run of n-alkanes, a ladder or a linearity mix, with its peaks named."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
@@ -45,7 +46,7 @@ def read_mixture(run: Run, index: int, carbons: Sequence[int], settings: OilSett
     pinned = {carbon: usable.index(number) for carbon, number in by_hand.items()}
     reach_min = settings.solvent_end_min, float(trace.time_min[-1])
     hidden = _light_in_solvent(listed, candidates, pinned, reach_min)
-    match = _match([carbon for carbon in listed if carbon not in hidden], candidates, pinned)
+    match = _match([carbon for carbon in listed if carbon not in hidden], candidates, pinned, _least_share(run))
     for carbon, place in match.found.items():
         peaks[usable[place]] = replace(candidates[place], name=f"C{carbon}")
     alkanes = {carbon: peaks[usable[place]] for carbon, place in match.found.items()}
@@ -62,8 +63,19 @@ def read_mixture(run: Run, index: int, carbons: Sequence[int], settings: OilSett
     )
 
 
-def _match(carbons: list[int], peaks: Sequence[Peak], pinned: dict[int, int]) -> Match:
-    return match_alkanes(carbons, [peak.rt_min for peak in peaks], [peak.area for peak in peaks], pinned)
+def _match(carbons: list[int], peaks: Sequence[Peak], pinned: dict[int, int], least_share: float = 1.0) -> Match:
+    return match_alkanes(carbons, [peak.rt_min for peak in peaks], [peak.area for peak in peaks], pinned, least_share)
+
+
+def _least_share(run: Run) -> float:
+    """An alkane of which little was weighed in must not be taken for an impurity."""
+    if run.role != "linearity":
+        return 1.0
+    masses_g = [math.inf, *by_carbon(run.fields.masses_g).values(), math.inf]
+    return min(
+        1.0,
+        *(own / min(before, after) for before, own, after in zip(masses_g, masses_g[1:], masses_g[2:], strict=False)),
+    )
 
 
 def _light_in_solvent(

@@ -1,7 +1,9 @@
 """Whether the system is fit for the method: the checks on ladders and linearity mixes."""
 
+import math
 from collections.abc import Sequence
 
+from methods.integration import trace_of
 from methods.results import Check, Table
 from methods.rounding import significant
 from methods.standards.d6417.alkanes import by_carbon, names
@@ -10,6 +12,8 @@ from methods.standards.d6417.resolution import resolution_of
 from methods.text import say
 
 SKEWNESS = (0.8, 1.5)
+LEAST_SLICES_ACROSS = 2.5
+"""At half height. With fewer, a peak's shape depends on where the slices happen to fall."""
 LEAST_LINEARITY_ALKANES = 8
 RESPONSE_TOLERANCE = 0.05
 RETENTION_REPEATABILITY_MIN = 0.1
@@ -36,9 +40,20 @@ def resolution(ladder: Mixture) -> Findings:
 
 def skewness(ladder: Mixture) -> Findings:
     label, (low, high) = ladder.run.label, SKEWNESS
-    measured = {carbon: peak.skewness for carbon, peak in ladder.alkanes.items() if peak.skewness is not None}
+    least_width_min = LEAST_SLICES_ACROSS * trace_of(ladder.run).step_s / 60
+    narrow = [carbon for carbon, peak in ladder.alkanes.items() if (peak.width_half_min or math.inf) < least_width_min]
+    wide = {carbon: peak for carbon, peak in ladder.alkanes.items() if carbon not in narrow}
+    measured = {carbon: peak.skewness for carbon, peak in wide.items() if peak.skewness is not None}
     notes = []
-    if fused := [carbon for carbon in ladder.alkanes if carbon not in measured]:
+    if narrow:
+        notes.append(
+            say(
+                "In {run}, the slices are too coarse to show the skewness of {alkanes}.",
+                run=label,
+                alkanes=names(narrow),
+            )
+        )
+    if fused := [carbon for carbon in wide if carbon not in measured]:
         notes.append(
             say(
                 "In {run}, the skewness of {alkanes} could not be measured for overlapping peaks.",

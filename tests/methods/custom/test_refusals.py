@@ -159,3 +159,16 @@ def test_a_stored_calibration_of_another_kind_is_not_used():
     stored = StoredCalibration("C-1", result_of(*STRAIGHT, calculation="external").calibration)
     with pytest.raises(IncompleteError, match="Calibrate again"):
         result_of(sample({"benzene": 300}), stored=stored, calculation="external", response="height")
+
+
+def test_a_compound_due_after_the_end_of_the_run_is_not_thereby_absent():
+    result = result_of(sample({"benzene": 50}), compounds=[*COMPOUNDS, {"name": "xylene", "rt_min": 6.5}])
+    assert failed(result) == {"run_length"}
+    assert "before xylene has left" in failure(result, "run_length").message
+
+
+@pytest.mark.parametrize(("stretch", "noted"), [(1.0, False), (1.06, True)])
+def test_a_peak_that_has_drifted_out_of_its_window_is_pointed_out(stretch, noted):
+    result = result_of(*STRAIGHT, sample({"benzene": 300, "stranger": 50}, stretch=stretch), calculation="external")
+    assert result.samples[0].values["benzene"] == pytest.approx(0 if noted else 3, abs=0.01)
+    assert ("no peak for benzene, but an unknown one lies close by, at 3.18 min" in notes(result)) == noted

@@ -279,3 +279,19 @@ def test_coarse_slices_earn_a_note():
 def test_another_oven_program_is_a_departure(gc):
     program = Program(initial_c=40, ramps=(Ramp(20, 380, 10),), equilibrate_min=1)
     assert len(analyze(replace(batch_of(gc.ladder(ELEVEN)), program=program)).departures) == 2
+
+
+def test_an_alkane_of_which_little_was_weighed_is_no_impurity(gc):
+    masses_g = dict.fromkeys(LINEAR, 0.15) | {16: 0.01}
+    signal = sum(gc.peak(gc.rt_min(carbon), 1e4 * mass_g) for carbon, mass_g in masses_g.items())
+    mix = "linearity", {"masses_g": {f"C{carbon}": mass_g for carbon, mass_g in masses_g.items()}}, gc.trace(signal)
+    result = analyze(batch_of(mix))
+    assert failed(result) == set()
+    assert checks(result, "response_factor")[0].value == pytest.approx(1, abs=0.01)
+
+
+@pytest.mark.parametrize("shift_s", [0, 0.2, 0.4, 0.6, 0.8])
+def test_skewness_is_not_judged_on_a_peak_of_two_slices(shift_s):
+    result = analyze(batch_of(Instrument(rate_hz=1).ladder(ELEVEN, shift_min=shift_s / 60)))
+    assert failed(result) == set()
+    assert "too coarse to show the skewness of C8" in notes(result)

@@ -54,10 +54,11 @@ def test_oils_across_the_range_are_within_a_tenth_of_r(name):
     "oil",
     [
         Oil(((0.99, 430, 35), (0.01, 230, 30))),
+        Oil(((0.997, 430, 35), (0.003, 260, 25))),
         Oil(((0.97, 390, 15), (0.03, 530, 20))),
         Oil(((0.98, 420, 30), (0.02, 150, 3))),
     ],
-    ids=["diesel in the oil", "a second, heavy hump", "a light peak before the quiet stretch"],
+    ids=["diesel in the oil", "a trace of diesel", "a second, heavy hump", "a light peak before the quiet stretch"],
 )
 def test_parts_that_stand_apart_from_the_oil_are_counted(oil):
     gc = Instrument()
@@ -198,3 +199,14 @@ def test_the_views_name_the_ladder_and_shade_the_cut():
     assert cut.end_min == rest.start_min == pytest.approx(11.92 + (19.14 - 11.92) * 27 / 105, abs=0.005)
     corrected = oil[2].signal - blank[2].signal - sample.blank_offset
     assert corrected[300:1200].mean() == pytest.approx(0, abs=0.001)
+
+
+def test_a_wandering_baseline_does_not_lean_the_result_one_way():
+    errors_pct = []
+    for phase in range(6):
+        gc = Instrument(seed=phase)
+        wander = 0.007 * np.sin(gc.time_min / 1.2 + phase)
+        batch = batch_of(gc.blank(), gc.ladder(), gc.sample(Oil.with_volatility(2, 30), extra=wander))
+        errors_pct.append(analyze(batch).samples[0].values["volatility_pct"] - 2)
+    assert abs(np.mean(errors_pct)) < 0.008
+    assert np.abs(errors_pct).max() < 0.01352 * 2**0.5

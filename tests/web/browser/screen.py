@@ -68,7 +68,8 @@ class Screen:
         return self
 
     def open(self, path=""):
-        self.page.goto("about:blank")
+        if self.page.url != "about:blank":
+            self.page.goto("about:blank")
         self.page.goto(f"{self.address}/{'?kiosk=1' * self.touch}#/{path}")
         self.page.wait_for_selector("main:not([aria-busy]) h1", state="attached")
         return self

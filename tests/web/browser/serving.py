@@ -10,6 +10,12 @@ from playwright.sync_api import sync_playwright
 
 from web.server import create_server
 
+# Chromium would start processes for its own toolbar with each window, which doubles the cost of a short test.
+_UNSEEN = (
+    "InitialWebUI,PreloadTopChromeWebUI,WebUIOmniboxPopup,WebUIOmniboxAimPopup,WebUIReloadButton,"
+    "SpareRendererForSitePerProcess,RenderDocument,Translate,MediaRouter,OptimizationHints,PaintHolding"
+)
+
 
 def chromium_path():
     return os.environ.get("RETROGC_CHROMIUM") or shutil.which("chromium") or shutil.which("chromium-browser")
@@ -18,7 +24,9 @@ def chromium_path():
 @contextmanager
 def chromium():
     with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium_path(), args=["--disable-gpu"])
+        browser = playwright.chromium.launch(
+            executable_path=chromium_path(), args=["--disable-gpu", f"--disable-features={_UNSEEN}"]
+        )
         yield browser
         browser.close()
 

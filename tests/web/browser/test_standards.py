@@ -1,7 +1,5 @@
 """Each standard from a new batch to its PDF, by touch at 800 × 480."""
 
-import re
-
 import pytest
 from playwright.sync_api import expect
 
@@ -21,7 +19,6 @@ def plan(screen, method, sample):
     screen.enter("Name", sample)
     screen.check_layout()
     screen.tap("Make the sequence")
-    screen.tap(re.compile("Fill in \\("))
 
 
 def fill_in(screen, line, typed, last=False):
@@ -86,6 +83,7 @@ def test_d5599(screen, lab):
     narrow(lab, "d5599", oxygenates=["mtbe"])
     screen.sign_in("operator").open()
     plan(screen, "D5599", "Gas 1\t7.01\t0.28")
+    screen.tap("Fill in (8)")
     for number, mass in enumerate(("0.05", "0.5", "1", "1.5", "1.95"), 1):
         fill_in(screen, f"Standard {number}", f"{mass}\t0.4\t10")
     for line in ("Line 8", "Line 9", "Line 10"):
@@ -108,24 +106,35 @@ def test_d5599(screen, lab):
     screen.sees("Residuals of MTBE")
 
 
-def test_gost_25219_a_shares_a_mixtures_masses_among_its_runs(screen, lab):
-    narrow(lab, "gost25219-a", fraction="C5-C6")
+def test_gost_25219_a_by_a_marker_run(screen, lab):
+    narrow(lab, "gost25219-a", factors="theoretical")
     screen.sign_in("operator").open()
     plan(screen, "method A", "Acids 1")
-    acids = list(entries(lab)[0]["masses_g"])
-    for number in range(1, 6):
-        fill_in(screen, f"Mixture {number}", "\t".join([f"0.{number + 3}"] * len(acids)), last=number == 5)
 
     values = run_to_report(screen, lab, "Acids 1")
 
-    assert [each["masses_g"] for each in entries(lab)[4:8]] == [dict.fromkeys(acids, 0.5)] * 4
+    assert set(values) == {"C5", "C6", "C7", "C8", "C9"}
     assert sum(values.values()) == pytest.approx(100)
+
+
+def test_a_mixtures_masses_are_typed_once_for_all_its_runs(screen, lab):
+    narrow(lab, "gost25219-a", fraction="C5-C6")
+    screen.sign_in("operator").open()
+    plan(screen, "method A", "Acids 1")
+    screen.tap("Fill in (20)")
+    acids = list(entries(lab)[0]["masses_g"])
+    for number in range(1, 6):
+        fill_in(screen, f"Mixture {number}", "\t".join([f".{number + 3}"] * len(acids)), last=number == 5)
+
+    expect(screen.control("Start")).to_be_visible()
+    assert [each["masses_g"] for each in entries(lab)[4:8]] == [dict.fromkeys(acids, 0.5)] * 4
 
 
 def test_gost_25219_b(screen, lab):
     narrow(lab, "gost25219-b", fraction="C10-C13")
     screen.sign_in("operator").open()
     plan(screen, "method B", "Esters 1")
+    screen.tap("Fill in (5)")
     acids = list(entries(lab)[0]["masses_g"])
     for number in range(1, 6):
         fill_in(screen, f"Mixture {number}", "\t".join([f".{number + 1}"] * len(acids)), last=number == 5)

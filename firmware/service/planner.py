@@ -11,7 +11,7 @@ from firmware.records.errors import ConflictError
 from firmware.records.store import Store
 from methods import registry
 from methods.errors import InputError
-from methods.standard import Method, PlannedRun
+from methods.standard import Method, PlannedRun, RunFields
 from methods.text import say
 
 MAX_BATCH_RUNS = 200
@@ -51,6 +51,9 @@ class Planner:
         """The runs that the standard calls for around these samples."""
         method = self._store.library.get(method_id).method
         standard = registry.standard(method.standard)
+        for fields in samples:
+            # The other fields may be left for later, but the standards group the samples by name.
+            registry.convert({"name": fields.get("name", "")}, RunFields)
         calibrated = not calibrate and self._store.calibrations.standing(method_id, method, simulated) is not None
         planned = standard.sequence(
             registry.parse_settings(standard, method.settings),

@@ -303,3 +303,12 @@ def test_a_queued_run_has_no_trace_to_export_and_is_not_called_lost(api):
 def test_fields_too_deep_to_read_back_are_refused(api):
     body = '{"method_id": 1, "lines": [{"role": "blank", "fields": {"name": %s}}]}' % ("[" * 400 + "]" * 400)
     assert "nested" in api.refusal(400, "POST", "/batches", data=body)
+
+
+def test_one_batch_that_cannot_be_saved_keeps_no_other_waiting(lab, api, monkeypatch):
+    for batch in (assay(api, sample("A", 150)), assay(api, sample("B", 150))):
+        lab.store.batches.update(batch["batch"]["id"], needs_analysis=True)
+    monkeypatch.setattr(lab.store.column, "keep_verdicts", lambda batch, *_: 1 / (batch.id - 1))
+    lab.appliance.workers["analyst"].step()
+    assert lab.store.batches.to_analyse() == [1]
+    assert any("went wrong" in warning for warning in api.get("/status")["warnings"])

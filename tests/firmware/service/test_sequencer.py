@@ -277,3 +277,10 @@ def test_a_stop_between_runs_holds_though_the_service_dies_before_recording_it(l
     lab.advance(600)
     assert queue(api, batch) == [("A", "complete"), ("B", "queued")]
     assert api.get(batch)["batch"]["pause_reason"] == "Stop was pressed."
+
+
+@pytest.mark.parametrize("standard", ["d6417", "d5599", "gost25219-a", "custom"])
+def test_a_sample_name_that_is_not_text_is_refused(lab, api, standard):
+    assert "name" in api.refusal(
+        400, "POST", f"/methods/{lab.method_id(standard)}/sequence", {"samples": [{"name": []}]}
+    )

@@ -70,12 +70,14 @@ export function spanEntries(view) {
 
 const SPAN_INKS = { cut: "oven", counted: "signal", excluded: "muted" };
 
+export function isLeftOut(spans, timeMin) {
+  return spans.some((span) => span.kind === "excluded" && timeMin >= span.start_min && timeMin <= span.end_min);
+}
+
 /** A solvent that the method leaves out must not flatten the sample. */
 function signalRange(traces, [from, to], spans, gain) {
-  const leftOut = (time) =>
-    spans.some((span) => span.kind === "excluded" && time >= span.start_min && time <= span.end_min);
   const where = (wanted) => traces.flatMap((trace) => trace.signal.filter((_, index) => wanted(trace.time_min[index])));
-  const counted = where((time) => time >= from && time <= to && !leftOut(time));
+  const counted = where((time) => time >= from && time <= to && !isLeftOut(spans, time));
   const [low, high] = rangeOf(counted.length > 1 ? counted : where((time) => time >= from && time <= to), 0);
   const span = (high - low) / gain;
   return [low - 0.08 * span, low + 1.14 * span];

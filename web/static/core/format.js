@@ -9,7 +9,7 @@ export const fixed = (value, decimals) => (Number.isFinite(value) ? value.toFixe
 
 export function significant(value, digits = 4) {
   if (!Number.isFinite(value)) return NOTHING;
-  return Math.abs(value) >= 10 ** digits ? value.toFixed(0) : String(Number(value.toPrecision(digits)));
+  return Math.abs(value) >= 10 ** (digits - 1) ? value.toFixed(0) : value.toPrecision(digits);
 }
 
 /** 7:05 or 1:07:05. */

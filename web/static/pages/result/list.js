@@ -55,7 +55,7 @@ export async function show(page) {
     "section.card",
     { hidden: !inUse() },
     h(
-      "div.fields.narrow",
+      "div.fields",
       Object.values(filters).map((field) => field.element),
     ),
   );

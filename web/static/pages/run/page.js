@@ -1,4 +1,5 @@
 // One run: its chromatogram, its peaks and its record.
+import { isLeftOut } from "../../charts/chromatogram.js";
 import { download, forms, get, send } from "../../core/api.js";
 import { fill, h } from "../../core/dom.js";
 import { fixed, significant } from "../../core/format.js";
@@ -39,7 +40,7 @@ export async function show(page) {
   ]);
   const { run, view, results } = detail;
   const { roles } = standards[detail.standard];
-  const stage = h("div.stage");
+  const [head, stage] = [h("div.sticky"), h("div.stage")];
   const below = h(
     "div.stack",
     run.notes.map((note) => notice("plain", note)),
@@ -55,11 +56,11 @@ export async function show(page) {
     });
 
   let viewer;
-  if (layer.whole.slices) viewer = buildStage({ page, detail, layer, stage, below, top });
+  fill(head, top());
+  if (layer.whole.slices) viewer = buildStage({ page, detail, layer, head, stage, below, top });
   else
     fill(
       stage,
-      top(),
       empty(
         "trace",
         run.source === "typed"
@@ -67,14 +68,14 @@ export async function show(page) {
           : t("Nothing has been recorded yet."),
       ),
     );
-  if (view?.peaks.length) below.append(peakTable(view.peaks, layer.whole.unit, viewer));
+  if (view?.peaks.length) below.append(peakTable(view, layer.whole.unit, viewer));
   below.append(record(run, resolved(roles[run.role].schema)));
   if (run.state === "active") followRun(page, run, viewer);
-  return [stage, below];
+  return [head, stage, below];
 }
 
-function buildStage({ page, detail, layer, stage, below, top }) {
-  const [line, head, tools] = [h("p.hint", { "aria-live": "polite" }), h("div"), h("div.toolbar")];
+function buildStage({ page, detail, layer, head, stage, below, top }) {
+  const [line, tools] = [h("p.hint", { "aria-live": "polite" }), h("div.toolbar")];
   const viewer = createViewer((peak) => (viewer.tool ? viewer.tool.selected(peak) : describe(peak)));
   const describe = (peak) =>
     fill(line, peak ? peakFacts(peak) : t("Drag across a stretch to zoom in. Tap a peak for its figures."));
@@ -102,7 +103,7 @@ function buildStage({ page, detail, layer, stage, below, top }) {
 
   viewer.layers = [layer];
   reset();
-  fill(stage, head, h("section.card.live", tools, viewer.chart.element, line));
+  fill(stage, h("section.card.live", tools, viewer.chart.element, line));
   return viewer;
 }
 
@@ -128,8 +129,10 @@ function followRun(page, run, viewer) {
   }, page.signal);
 }
 
-function peakTable(peaks, unit, viewer) {
-  const total = peaks.reduce((sum, peak) => sum + peak.area, 0);
+function peakTable({ peaks, spans }, unit, viewer) {
+  const counted = peaks.filter((peak) => !isLeftOut(spans, peak.rt_min));
+  const total = counted.reduce((sum, peak) => sum + peak.area, 0);
+  const share = (peak) => fixed(counted.includes(peak) ? (100 * peak.area) / total : null, 2);
   function showPeak(peak) {
     const width = peak.end_min - peak.start_min;
     viewer.zoomTo([peak.start_min - 2 * width, peak.end_min + 2 * width]);
@@ -150,9 +153,7 @@ function peakTable(peaks, unit, viewer) {
   const cells = (peak) => [
     viewer ? button(fixed(peak.rt_min, 3), () => showPeak(peak), { kind: "bare" }) : fixed(peak.rt_min, 3),
     details(peak.name, peak.saturated && h("strong.problem", t("Clipped"))),
-    ...[significant(peak.area, 5), fixed((100 * peak.area) / total, 2), significant(peak.height)].map((text) =>
-      figure(text),
-    ),
+    ...[significant(peak.area, 5), share(peak), significant(peak.height)].map((text) => figure(text)),
     ...[fixed(peak.resolution, 1), fixed(peak.tailing, 2), fixed(peak.plates, 0), peak.code].map((text) =>
       figure(text),
     ),

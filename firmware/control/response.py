@@ -35,8 +35,11 @@ class AnswerWatch:
         self._slack_c = slack_c
         self._lag_s = tuning.lag_s if tuning.measured else LONGEST_LAG_S
         self._fall_limit_c = _FALL_LIMIT_C if tuning.measured else _UNTUNED_FALL_LIMIT_C + slack_c
-        self._lagged_duty = self._usual_duty = 0.0
-        self._usual_slope = -tuning.loss_c_per_s(temperature.smooth_c) if tuning.measured else 0.0
+        loss_c_per_s = tuning.loss_c_per_s(temperature.smooth_c)
+        # Ovens differ far less in the duty that holds them hot than in how fast they cool.
+        holding_duty = min(max(loss_c_per_s / tuning.heating_c_per_s, 0.0), 1.0)
+        self._usual_duty, self._usual_slope = (0.0, -loss_c_per_s) if tuning.measured else (holding_duty, 0.0)
+        self._lagged_duty = self._usual_duty
         self._highest_c = self._lowest_c = temperature.smooth_c
         self._from_duty, self._from_slope = self._usual_duty, self._usual_slope
         self._unseen_c = 0.0

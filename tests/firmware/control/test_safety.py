@@ -141,6 +141,15 @@ def test_a_slow_but_healthy_oven_does_not_trip(tmp_path, model, tuned):
     assert bench.journal().ending.oven_power_limited
 
 
+@pytest.mark.parametrize("relay", [None, MECHANICAL], ids=["solid-state", "mechanical"])
+@pytest.mark.parametrize("mass", [0.5, 2])
+def test_an_oven_that_is_not_tuned_may_be_started_hot_as_between_isothermal_runs(tmp_path, mass, relay):
+    model = OvenModel(mass_scale=mass, sensor_lag_s=1, mains_scale=0.9)
+    bench = Bench(tmp_path, oven=model, flat=True, oven_c=347, oven_parts=relay)
+    bench.start(Program(initial_c=350, initial_hold_min=0.3, equilibrate_min=0.5))
+    assert bench.finish().fault is None
+
+
 def test_the_limit_trips_even_where_the_set_point_is_near_it(tmp_path):
     bench = heating(tmp_path, flat=True, oven_parts={"max_c": 105})
     bench.gc.set_fault("relay_stuck_on", True)

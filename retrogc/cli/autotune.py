@@ -7,22 +7,16 @@ from pathlib import Path
 import click
 
 from firmware.control.protocol import Status
-from hal.profile import INSTALLED_PROFILE
-from methods.errors import InputError
 from retrogc.cli import EXIT_CHECK_FAILED
 from retrogc.cli._data import data_option
+from retrogc.cli._hardware import chosen_profile, hardware_option
 from retrogc.cli._terminal import echo_json, echo_table
 from retrogc.instrument import choose
 from retrogc.tuning import tune
 
 
 @click.command()
-@click.option(
-    "--hardware",
-    type=click.Path(path_type=Path),
-    metavar="PROFILE.toml",
-    help=f"The hardware profile.  [default: {INSTALLED_PROFILE}]",
-)
+@hardware_option
 @click.option("--sim", is_flag=True, help="Tune the simulated oven instead.")
 @data_option
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
@@ -32,11 +26,10 @@ def command(hardware: Path | None, sim: bool, data: Path, as_json: bool) -> None
     It heats the oven to 180 °C and takes about ten minutes. Shut the door, keep carrier gas flowing, and stay
     beside it. Stop the service first, or tune from the Settings page. Ctrl-C switches the heater off.
     """
-    if sim and hardware:
-        raise InputError("Give --sim or --hardware, not both.")
+    profile = chosen_profile(hardware, sim)
     for number in (signal.SIGTERM, signal.SIGHUP):  # A dropped terminal must not leave the heater on.
         signal.signal(number, signal.default_int_handler)
-    status, tuning = tune(choose(None if sim else hardware or INSTALLED_PROFILE), data, _show_progress)
+    status, tuning = tune(choose(profile), data, _show_progress)
     passed = status.task is not None and status.task.passed
     findings = status.task.findings if status.task else []
     if as_json:

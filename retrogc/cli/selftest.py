@@ -10,20 +10,15 @@ import click
 from hal import selftest
 from hal.interfaces import Rig
 from hal.pi import open_rig
-from hal.profile import INSTALLED_PROFILE, load_profile
-from methods.errors import InputError
+from hal.profile import load_profile
 from retrogc import real_time
 from retrogc.cli import EXIT_CHECK_FAILED
+from retrogc.cli._hardware import chosen_profile, hardware_option
 from retrogc.cli._terminal import echo_json, echo_table
 
 
 @click.command()
-@click.option(
-    "--hardware",
-    type=click.Path(path_type=Path),
-    metavar="PROFILE.toml",
-    help=f"The hardware profile.  [default: {INSTALLED_PROFILE}]",
-)
+@hardware_option
 @click.option("--sim", is_flag=True, help="Test the simulated chromatograph instead.")
 @click.option("--pulse-relays", is_flag=True, help="Also switch each output on for a second, the injector included.")
 @click.option("--json", "as_json", is_flag=True, help="Print one JSON document.")
@@ -32,11 +27,10 @@ def command(hardware: Path | None, sim: bool, pulse_relays: bool, as_json: bool)
 
     Stop the service first, or use the self-test on the Settings page. The oven is never heated.
     """
-    if sim and hardware:
-        raise InputError("Give --sim or --hardware, not both.")
+    profile = chosen_profile(hardware, sim)
     for number in (signal.SIGTERM, signal.SIGHUP):  # a dropped terminal must not leave a relay on
         signal.signal(number, signal.default_int_handler)
-    rig = _simulated_rig() if sim else open_rig(load_profile(hardware or INSTALLED_PROFILE))
+    rig = open_rig(load_profile(profile)) if profile else _simulated_rig()
     # As the service does: else a busy Pi would fail a sound converter.
     with closing(rig), nullcontext() if sim else real_time.priority():
         if not as_json:

@@ -81,11 +81,11 @@ def test_a_service_that_is_killed_frozen_or_restarts_costs_no_slice(tmp_path):
     with Appliance(tmp_path, speed=60) as appliance:
         path = appliance.start(RUN)
         control_id = appliance.until(lambda status: status.state == "acquire").control_id
-        appliance.child("service").kill()
-        appliance.until(bool)
-        for status in (75, 2):
+        for status in (2, 75):
             appliance.tell(status)
             appliance.until(bool)
+        appliance.child("service").kill()
+        appliance.until(bool)
         (service := appliance.child("service")).suspend()
         wait_for(lambda: read_summary(path).ending)
         service.resume()

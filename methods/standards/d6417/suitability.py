@@ -38,8 +38,9 @@ def resolution(ladder: Mixture) -> Findings:
     return [Check(id="resolution", passed=value >= 1, value=value, limit=">= 1", message=message, clause="8.2.1")], []
 
 
-def skewness(ladder: Mixture) -> Findings:
-    label, (low, high) = ladder.run.label, SKEWNESS
+def _measurable_skewness(ladder: Mixture) -> tuple[dict[int, float], list[str]]:
+    """By carbon number, with notes on the alkanes that have none."""
+    label = ladder.run.label
     least_width_min = LEAST_SLICES_ACROSS * trace_of(ladder.run).step_s / 60
     narrow = [carbon for carbon, peak in ladder.alkanes.items() if (peak.width_half_min or math.inf) < least_width_min]
     wide = {carbon: peak for carbon, peak in ladder.alkanes.items() if carbon not in narrow}
@@ -61,6 +62,12 @@ def skewness(ladder: Mixture) -> Findings:
                 alkanes=names(fused),
             )
         )
+    return measured, notes
+
+
+def skewness(ladder: Mixture) -> Findings:
+    label, (low, high) = ladder.run.label, SKEWNESS
+    measured, notes = _measurable_skewness(ladder)
     if not measured:
         return [], notes
     carbon, worst = max(measured.items(), key=lambda each: max(low / max(each[1], 1e-9), each[1] / high))

@@ -44,9 +44,12 @@ main() {
     read_options "$@"
     work=$(mktemp -d)
     trap 'rm -rf "$work"' EXIT
-    "$python" -m venv "$work/venv"
-    pip=("$work/venv/bin/python" -m pip --quiet --disable-pip-version-check)
-    "${pip[@]}" install packaging
+    if ! "$python" -c 'import pip, packaging.requirements' 2>/dev/null; then
+        "$python" -m venv "$work/venv"
+        python=$work/venv/bin/python
+        "$python" -m pip --quiet --disable-pip-version-check install packaging
+    fi
+    pip=("$python" -m pip --quiet --disable-pip-version-check)
     "${pip[@]}" wheel --no-deps --wheel-dir "$work/own" "$project"
     local own=("$work"/own/retrogc-*.whl)
 
@@ -56,11 +59,11 @@ main() {
         wheels=$work/$version
         download "$version" "${own[0]}[pi]"
         # pip judges a dependency's conditions by the Python that runs it, and not by the one it fetches for.
-        lacking=$("$work/venv/bin/python" "$project/deploy/lacking_wheels.py" "$wheels" "$version" "$machine")
+        lacking=$("$python" "$project/deploy/lacking_wheels.py" "$wheels" "$version" "$machine")
         while read -r requirement; do
             [[ -z $requirement ]] || download "$version" "$requirement"
         done <<<"$lacking"
-        lacking=$("$work/venv/bin/python" "$project/deploy/lacking_wheels.py" "$wheels" "$version" "$machine")
+        lacking=$("$python" "$project/deploy/lacking_wheels.py" "$wheels" "$version" "$machine")
         [[ -z $lacking ]] || refuse "There is no wheel for: $lacking"
         cp "$wheels"/*.whl "$work/bundle/wheels"
     done

@@ -19,6 +19,11 @@ _LEAST_RISE_NOISE = 3.0
 _LEAST_RISE = 0.05
 """A bulge that rises less than this share of its height from a valley is a shoulder, and part of its neighbour."""
 
+_HIGH_SHOULDER = 0.15
+"""A shoulder that stands this share of its peak above its own foot is no ripple on the tail."""
+_SHOULDER_WIDTHS, _FOOT_WIDTHS = 6.0, 3.0
+"""A shoulder lies within so many widths of its peak, and its foot so many beyond it."""
+
 
 def automatic_spans(slices: Slices, bulges: Bulges, scales: Scales, timetable: Timetable) -> list[Span]:
     if not bulges.middle.size:
@@ -34,7 +39,8 @@ def automatic_spans(slices: Slices, bulges: Bulges, scales: Scales, timetable: T
         if not keep.any():
             return riders
         slices = without(slices, lifted)
-        limits = find_limits(slices, limits.bulges.only(keep), scales)
+        peaks = limits.bulges.only(keep)
+        limits = find_limits(slices, peaks, scales, _high_shoulders(slices, bulges, peaks))
     unskimmed = _unskimmed(timetable, limits.bulges.middle)
     if unskimmed.any():
         _drop_riders(limits, unskimmed)
@@ -82,6 +88,17 @@ def _shoulders(limits: Limits, least_rise: Floats) -> Bools:
     weak[0, 1:] &= ~left_is_lower
     shoulders: Bools = weak[0] | weak[1]
     return shoulders
+
+
+def _high_shoulders(slices: Slices, bulges: Bulges, peaks: Bulges) -> Bulges:
+    """The bulges that stand high on the flank of a peak, and were merged with it."""
+    nearest = peaks.nearest(bulges.middle)
+    middle, width = peaks.middle[nearest], peaks.width[nearest]
+    offset = bulges.middle - middle
+    foot = bulges.middle + np.sign(offset) * _FOOT_WIDTHS * np.maximum(bulges.width, width)
+    top, shoulder, low = slices.mean(np.array((middle, bulges.middle, foot)), np.maximum(width / 2, 1.0))
+    near = (offset != 0) & (np.abs(offset) < _SHOULDER_WIDTHS * np.maximum(bulges.width, width))
+    return bulges.only(near & (shoulder - low > _HIGH_SHOULDER * (top - low)))
 
 
 def _apart(riders: list[Span]) -> list[Span]:

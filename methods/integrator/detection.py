@@ -4,16 +4,22 @@ A straight baseline has no bend, so neither offset nor drift matters, and a peak
 """
 
 from bisect import bisect_left, bisect_right
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
 
+from methods.errors import InputError
+from methods.integrator.model import EVENT_LABELS
 from methods.integrator.scales import Scales
 from methods.integrator.slices import OUTWARD, Bools, Ints, Slices
+from methods.text import say
 from methods.trace import Floats
 
 MOST_PEAKS = 5000
 """Several times what the best column separates. It bounds the memory that a trace of interference can take."""
+_MOST_VIEWS = 4 * MOST_PEAKS
+"""A peak is seen at several bunchings."""
 _LEAST_BEND = 6.0
 """In units of the noise at that bunching. Pure noise does not reach it in a run of a million slices."""
 _SHORTEST, _LONGEST = 0.6, 1.75
@@ -26,6 +32,9 @@ _LEAST_RELIEF = 0.2
 _DWARFS = 4.0
 """A bulge this many times taller than the narrower ones on it is the peak, and they are ripples."""
 
+_ROUGH_HEIGHT = 0.25
+"""The height that a bulge suggests is at least this share of its peak's."""
+
 
 class Bulges(NamedTuple):
     """In time order. The width is half the distance between the inflections: a Gaussian's standard deviation."""
@@ -36,8 +45,39 @@ class Bulges(NamedTuple):
     def only(self, keep: Bools) -> "Bulges":
         return Bulges(self.middle[keep], self.width[keep])
 
+    def nearest(self, positions: Floats) -> Ints:
+        return ((self.middle[1:] + self.middle[:-1]) / 2).searchsorted(positions)
 
-def find_bulges(slices: Slices, scales: Scales, widest: float) -> Bulges:
+
+class Sought(NamedTuple):
+    widest: float
+    """A wider bulge is a hump of the baseline."""
+    lowest: Callable[[Floats], Floats | float]
+    """The least height that is reported at each position."""
+
+
+def find_bulges(slices: Slices, scales: Scales, sought: Sought) -> Bulges:
+    """Raises InputError where there are too many, even without those that are too low to be reported."""
+    views = _views(slices, scales, sought.widest)
+    # Low peaks shape the baseline even where they are not reported, so they are left out only if they must be.
+    bulges = _finest(views)
+    if bulges is None:
+        middle, *_, height = views
+        bulges = _finest(views[:, height > _ROUGH_HEIGHT * sought.lowest(middle)])
+    if bulges is None:
+        raise InputError(
+            say(
+                "The trace has more than {most} peaks, which points to electrical interference. Check the signal"
+                " cable, or leave out the small peaks with the timed event “{event}”.",
+                most=MOST_PEAKS,
+                event=EVENT_LABELS["min_height"],
+            )
+        )
+    return bulges
+
+
+def _views(slices: Slices, scales: Scales, widest: float) -> Floats:
+    """Every bulge at every bunching, from fine to coarse: rows of middle, half length, bunch, width and height."""
     bend, size = scales.bend, slices.size
     first, past, depth = _strong_runs(scales)
     level = scales.offsets.searchsorted(first, side="right") - 1
@@ -58,8 +98,7 @@ def find_bulges(slices: Slices, scales: Scales, widest: float) -> Bulges:
     height = depth * np.maximum(half**2, 0.5)
     before, after = slices.mean(middle + OUTWARD * half * bunch, bunch)
     keep &= height > _LEAST_RELIEF * np.abs(after - before)
-    seen = np.array((middle, half * bunch, bunch, width, height))[:, keep]
-    return _finest(seen[:, _tallest(seen[-1], 4 * MOST_PEAKS)].T.tolist())
+    return np.array((middle, half * bunch, bunch, width, height))[:, keep]
 
 
 def with_flat_tops(bulges: Bulges, slices: Slices, clipped: Bools) -> Bulges:
@@ -73,7 +112,7 @@ def with_flat_tops(bulges: Bulges, slices: Slices, clipped: Bools) -> Bulges:
     if not wide.any():
         return bulges
     middle, half = middle[wide], half[wide]
-    nearest = np.searchsorted((middle[1:] + middle[:-1]) / 2, bulges.middle)
+    nearest = Bulges(middle, half).nearest(bulges.middle)
     inside = np.abs(bulges.middle - middle[nearest]) < half[nearest] + bulges.width
     np.maximum.at(half, nearest[inside], bulges.width[inside])
     middle, width = np.append(bulges.middle[~inside], middle), np.append(bulges.width[~inside], half)
@@ -99,12 +138,14 @@ def _strong_runs(scales: Scales) -> tuple[Ints, Ints, Floats]:
     return changes[run - 1] + 1, changes[run] + 1, np.maximum.reduceat(bend[at], new.nonzero()[0])
 
 
-def _finest(seen: list[list[float]]) -> Bulges:
-    """Of bulges listed from fine to coarse, drop each that is only a blurred view of those before it."""
+def _finest(views: Floats) -> Bulges | None:
+    """Drop each bulge that is only a blurred view of finer ones. None where too many remain."""
+    if views.shape[1] > _MOST_VIEWS:
+        return None
     places: list[float] = []
     heights: list[float] = []
     widths: list[float] = []
-    for place, half, bunch, width, height in seen:
+    for place, half, bunch, width, height in views.T.tolist():
         blur = half + 0.75 * bunch
         low = bisect_left(places, place - blur)
         high = bisect_right(places, place + blur, low)
@@ -120,11 +161,4 @@ def _finest(seen: list[list[float]]) -> Bulges:
             continue
         under = slice(bisect_left(places, place - half), bisect_right(places, place + half))
         places[under], heights[under], widths[under] = [place], [height], [width]
-    return Bulges(np.array(places), np.array(widths)).only(_tallest(np.array(heights), MOST_PEAKS))
-
-
-def _tallest(height: Floats, most: int) -> Bools:
-    keep = np.ones(height.size, dtype=np.bool_)
-    if height.size > most:
-        keep[height.argsort(kind="stable")[:-most]] = False
-    return keep
+    return Bulges(np.array(places), np.array(widths)) if len(places) <= MOST_PEAKS else None

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from methods.integrator.detection import Bulges, find_bulges
+from methods.integrator.detection import Bulges, Sought, find_bulges
 from methods.integrator.limits import find_limits
 from methods.integrator.ruled import on_line
 from methods.integrator.scales import Scales
@@ -15,10 +15,10 @@ _LEAST_DEPTH = 6.0
 """In units of the rms noise."""
 
 
-def find_dips(slices: Slices, bulges: Bulges, scales: Scales, widest: float) -> list[Span]:
+def find_dips(slices: Slices, bulges: Bulges, scales: Scales, sought: Sought) -> list[Span]:
     """Dips are judged against a line between the nearest stretches that hold no peak of either sign."""
     inverted = Slices(-slices.values)
-    hollows = find_bulges(inverted, scales._replace(bend=-scales.bend), widest)
+    hollows = find_bulges(inverted, scales._replace(bend=-scales.bend), sought)
     if not hollows.middle.size:
         return []
     busy = _extents(inverted, hollows, scales)

@@ -51,8 +51,8 @@ class Flanks(NamedTuple):
     reach_level: Floats
 
 
-def follow_flanks(slices: Slices, bulges: Bulges, valleys: Valleys, scales: Scales) -> Flanks:
-    walk = walk_flanks(slices, bulges, valleys)
+def follow_flanks(slices: Slices, bulges: Bulges, valleys: Valleys, scales: Scales, shoulders: Bulges | None) -> Flanks:
+    walk = walk_flanks(slices, bulges, valleys, shoulders)
     crooked = _crookedness(walk)
     noise = scales.noise_of_mean(walk.width[:, None] * BOX[:STEPS])
     straight = crooked < np.maximum(_STRAIGHT * walk.height[:, None], _STRAIGHT_NOISE * noise)

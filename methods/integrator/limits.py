@@ -13,11 +13,13 @@ from methods.trace import Floats
 
 _GAP_WIDTHS = 2.0
 """Peaks with less baseline than this between them share a valley."""
+_FALLING_GAP_WIDTHS = 4.0
+"""In a row of tailing peaks the tails before and after a peak pass for a drift, which ends its own tail too soon."""
 _TYPICAL_RANK = 4
 """The run's typical peak is the fourth tallest, so that a solvent does not set the scale."""
 _FLAT_FLOOR = 0.003
 """A valley whose floor bends by less than this share of the typical height has come down to the baseline."""
-_FLOOR_SHARE = 0.055
+_FLOOR_SHARE = 0.07
 """The floor is judged on at least this share of the distance between its peaks."""
 _FLAT_FLOOR_NOISE = 10.0
 _HIGH = 0.2
@@ -37,11 +39,13 @@ class Limits(NamedTuple):
     """For each gap between two peaks: they meet in a valley that is above the baseline."""
 
 
-def find_limits(slices: Slices, bulges: Bulges, scales: Scales) -> Limits:
+def find_limits(slices: Slices, bulges: Bulges, scales: Scales, shoulders: Bulges | None = None) -> Limits:
     valleys = find_valleys(slices, bulges)
-    flanks = follow_flanks(slices, bulges, valleys, scales)
+    flanks = follow_flanks(slices, bulges, valleys, scales, shoulders)
     gap = flanks.position[0, 1:] - flanks.position[1, :-1]
-    close = gap < _GAP_WIDTHS * np.sqrt(bulges.width[:-1] * bulges.width[1:])
+    still_falling = ~flanks.flat[1, :-1] & (flanks.level[1, :-1] > flanks.level[0, 1:])
+    least_gap = np.where(still_falling, _FALLING_GAP_WIDTHS, _GAP_WIDTHS)
+    close = gap < least_gap * np.sqrt(bulges.width[:-1] * bulges.width[1:])
     close &= ~flanks.alone[:-1] & ~flanks.alone[1:]
     position, level = _met(flanks, valleys, close)
     fused = close

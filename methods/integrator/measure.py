@@ -14,6 +14,9 @@ _PARTS = np.array([[0.5], [0.1], [0.05]])
 _MOST_SMOOTHING = 0.11
 """Half the smoothing window of the faintest peak, as a share of its width. It widens that peak by 1 %."""
 
+_CREST, _WIDTH_OVER_CREST = 0.9, 2.6
+"""A Gaussian is 2.6 times as wide at half its height as at nine tenths."""
+
 
 class Figures(NamedTuple):
     """In slices and in the normalised signal, one column for each span."""
@@ -57,14 +60,15 @@ def measure(spans: Sequence[Span], whole: Slices, skimmed: Slices, clipped: Bool
         net *= sign.repeat(counts)
 
     top = np.maximum.reduceat(net, offsets)
-    breadth = np.add.reduceat(net > (top / 2).repeat(counts), offsets, dtype=np.intp)
-    reach = (breadth * np.minimum(2 * np.sqrt(noise / np.maximum(top, noise)), _MOST_SMOOTHING)).astype(np.intp)
+    upper_half = net > (top / 2).repeat(counts)
+    breadth = np.add.reduceat(upper_half, offsets, dtype=np.intp)
+    reach = _smoothing_reach(net, offsets, counts, top, breadth, noise)
     net = _smoothed(net, offsets, counts, reach)
     summit, apex, height = _summits(net, offsets, counts, np.maximum(2 * reach, 1))
     saturated = np.zeros(len(rows), dtype=np.bool_)
     if clipped.any():
         saturated = np.logical_or.reduceat(clipped[index], offsets)
-        centre = _centres(clipped[index] & (net > (top / 2).repeat(counts)), offsets)
+        centre = _centres(clipped[index] & upper_half, offsets)
         apex, height = np.where(centre >= 0, centre, apex), np.where(centre >= 0, top, height)
     front, back = _crossings(net, offsets, counts, summit, height)
     position = np.minimum(np.maximum(apex - offsets + first + 0.5, start), end)
@@ -75,6 +79,14 @@ def _centres(chosen: Bools, offsets: Ints) -> Floats:
     """The middle of the chosen slices of each span, or -1 where there are none."""
     many = np.add.reduceat(chosen, offsets, dtype=np.intp)
     return np.where(many, np.add.reduceat(chosen * np.arange(chosen.size), offsets) / np.maximum(many, 1), -1.0)
+
+
+def _smoothing_reach(net: Floats, offsets: Ints, counts: Ints, top: Floats, breadth: Ints, noise: float) -> Ints:
+    """Half the smoothing window, in slices: the fainter the peak, the greater the share of its width."""
+    share = np.minimum(2 * np.sqrt(noise / np.maximum(top, noise)), _MOST_SMOOTHING)
+    # A sharp top on a broad shelf is narrower than its half height says, and a wide window would shift it.
+    crest = np.add.reduceat(net > (_CREST * top - 3 * noise).repeat(counts), offsets, dtype=np.intp)
+    return (share * np.minimum(breadth, _WIDTH_OVER_CREST * crest)).astype(np.intp)
 
 
 def _smoothed(net: Floats, offsets: Ints, counts: Ints, reach: Ints) -> Floats:

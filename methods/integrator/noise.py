@@ -1,6 +1,7 @@
 """How noisy a signal is, judged where it is quiet so that peaks and drift do not count."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -11,13 +12,34 @@ BEND_GAIN = 6**0.5
 ROUNDING = 1e-9
 """Differences below this share of the signal's range are taken for rounding errors."""
 _BLOCK = 32
+"""Noise is judged on blocks of this many slices, so that those with a peak in them can be left out."""
 _MOST_BLOCKS = 96
 _LAGS = (2, 4, 8, 16, 32, 64)
 _PLATEAU = 1.1
+"""An estimate that grows less than this when the distance doubles has levelled off."""
 _FILTER_GROWTH = 1.5
 """Noise behind a simple filter grows by √2 at most when the distance doubles."""
+_SMOOTHER_GROWTH, _SMOOTHER_SPEEDUP = 2.2, 1.25
+"""Behind a moving average or a Savitzky-Golay filter it can grow faster, but it does so all along the run alike."""
+_STILL_QUIET = 0.7
+"""Peaks that come in at a greater distance leave less than this share of the quiet blocks quiet."""
+_GAP, _GAP_RANK, _GAP_GAIN = 6, 40, 4.0
+"""Of stretches of 6 slices of pure noise, the quietest in 40 has a little over a quarter of the rms."""
 _STRETCHES = 16
+_EVEN = 4.0
+"""The middle block of a stretch of noise has less than this many times the power of a quiet one."""
 _MOST_EXCESS = 10.0
+
+
+class Quiet(NamedTuple):
+    rms: float
+    share: float
+    """Of the blocks that were looked at, those that count as quiet."""
+
+    @property
+    def crowded(self) -> bool:
+        """Peaks fill most of the run, so even its quiet blocks may hold some."""
+        return self.share <= 0.5
 
 
 def noise_level(signal: Floats) -> float:
@@ -47,17 +69,20 @@ def rms_noise(values: Floats, step: float) -> float:
     taken further and further apart until the estimate levels off, or grows faster again because peaks come in.
     """
     values = _without_dead_stretches(values)
-    rms, growth = _lagged_rms(values, 1), math.inf
+    quiet, growth = _lagged(values, 1), math.inf
     for lag in _LAGS:
-        if 100 * lag > values.size or rms == 0:
+        if 100 * lag > values.size or quiet.rms == 0:
             break
-        wider = _lagged_rms(values, lag)
-        if wider > rms * max(growth, _FILTER_GROWTH):
+        wider = _lagged(values, lag)
+        most_growth = max(growth, _FILTER_GROWTH)
+        if not wider.crowded and wider.share > _STILL_QUIET * quiet.share:
+            most_growth = max(_SMOOTHER_SPEEDUP * growth, _SMOOTHER_GROWTH)
+        if wider.rms > most_growth * quiet.rms:
             break
-        rms, growth = wider, wider / rms
+        quiet, growth = wider, wider.rms / quiet.rms
         if growth < _PLATEAU:
             break
-    return max(rms, step / 12**0.5, ROUNDING)
+    return max(quiet.rms, step / 12**0.5, ROUNDING)
 
 
 def quantum(values: Floats) -> float:
@@ -68,9 +93,9 @@ def quantum(values: Floats) -> float:
     return float(np.abs(np.diff(values)[moving]).min())
 
 
-def quiet_rms(values: Floats) -> float:
-    """The rms of the quiet stretches of a signal whose mean is zero."""
-    return _quiet_blocks_rms(_blocks(values, _BLOCK))
+def quiet_part(values: Floats) -> Quiet:
+    """The quiet stretches of a signal whose mean is zero."""
+    return _quiet_blocks(_blocks(values, _BLOCK))
 
 
 def noise_excess(bend: Floats) -> Floats:
@@ -83,6 +108,8 @@ def noise_excess(bend: Floats) -> Floats:
     power.sort(axis=1)
     quiet = power[:, power.shape[1] // 10]
     least = quiet.min(where=quiet > ROUNDING**2, initial=np.inf)
+    # Noise fills its blocks evenly. A stretch that does not is a crowd of peaks, with no baseline to judge by.
+    quiet = quiet * (power[:, power.shape[1] // 2] < _EVEN * quiet)
     # The noise may step up anywhere within a stretch, so each takes the highest of itself and its neighbours.
     around = np.concatenate((quiet[:1], quiet, quiet[-1:]))
     highest = np.maximum(np.maximum(around[:-2], around[2:]), quiet)
@@ -103,10 +130,22 @@ def _without_dead_stretches(values: Floats) -> Floats:
     return live.ravel() if rough.mean() > 0.5 else values
 
 
-def _lagged_rms(values: Floats, lag: int) -> float:
+def _lagged(values: Floats, lag: int) -> Quiet:
+    """The noise as slices `lag` apart show it."""
     size = _BLOCK * max(lag // 4, 1)
     middle, before, after = (_blocks(part, size) for part in (values[lag:-lag], values[: -2 * lag], values[2 * lag :]))
-    return _quiet_blocks_rms(2 * middle - before - after) / BEND_GAIN
+    quiet = _quiet_blocks(2 * middle - before - after)
+    rms = min(quiet.rms, _rms_in_gaps(values[::lag])) if quiet.crowded else quiet.rms
+    return Quiet(rms / BEND_GAIN, quiet.share)
+
+
+def _rms_in_gaps(values: Floats) -> float:
+    """The most that the noise of the bend can be, from the short gaps that even a crowd of peaks leaves."""
+    bend = 2 * values[1:-1] - values[:-2] - values[2:]
+    gaps = bend[: bend.size // _GAP * _GAP].reshape(-1, _GAP)
+    power = np.einsum("ij,ij->i", gaps, gaps)
+    power = np.sort(power[power > ROUNDING**2])
+    return _GAP_GAIN * math.sqrt(power[power.size // _GAP_RANK] / _GAP) if power.size > 12 else math.inf
 
 
 def _blocks(values: Floats, size: int) -> Floats:
@@ -116,11 +155,11 @@ def _blocks(values: Floats, size: int) -> Floats:
     return values[: count * size].reshape(count, size)[:: -(-count // _MOST_BLOCKS)]
 
 
-def _quiet_blocks_rms(blocks: Floats) -> float:
-    """Pools the blocks that chance alone could set apart from the quietest tenth."""
+def _quiet_blocks(blocks: Floats) -> Quiet:
+    """Pools the blocks that chance alone could set apart from the quietest tenth. Short ones differ more by chance."""
     power = np.einsum("ij,ij->i", blocks, blocks)
     power.sort()
     count, size = blocks.shape
     powers = power.tolist()
     quiet = powers[: power.searchsorted(powers[count // 10] * (3 + 40 / size), side="right")]
-    return math.sqrt(sum(quiet) / len(quiet) / size)
+    return Quiet(math.sqrt(sum(quiet) / len(quiet) / size), len(quiet) / count)

@@ -8,7 +8,7 @@ import numpy as np
 from methods.errors import InputError
 from methods.integrator.automatic import automatic_spans
 from methods.integrator.chromatogram import FEWEST_SLICES, Chromatogram
-from methods.integrator.detection import find_bulges, with_flat_tops
+from methods.integrator.detection import Sought, find_bulges, with_flat_tops
 from methods.integrator.dips import find_dips
 from methods.integrator.edits import MOST_EDITS, Editor
 from methods.integrator.events import DEFAULT_THRESHOLD, Timetable, check_events
@@ -32,7 +32,8 @@ _WIDTH_AT_HALF = 2.355
 def integrate(trace: Trace, events: Sequence[Event] = (), edits: Sequence[Edit] = ()) -> list[Peak]:
     """The peaks of a trace, in time order.
 
-    Raises InputError for an event that makes no sense, and for an edit that does not find its peak.
+    Raises InputError for an event that makes no sense, for an edit that does not find its peak, and for a trace
+    with thousands of peaks.
     """
     if len(edits) > MOST_EDITS:
         raise InputError(say("There are {count} manual edits. The most is {most}.", count=len(edits), most=MOST_EDITS))
@@ -62,17 +63,18 @@ def _find_spans(chromatogram: Chromatogram, timetable: Timetable) -> list[Span]:
     slices, step_s = chromatogram.slices, chromatogram.trace.step_s
     # Someone who sets a great width expects peaks that wide, however short the run.
     widest = max(_WIDEST_SHARE * slices.size, _NEVER_A_HUMP_S / step_s, 2 * timetable.largest("width") / step_s)
+    sought = Sought(widest, lambda at: timetable.value("min_height", at) / chromatogram.scale)
     scales = scales_of(slices.values, chromatogram.noise, chromatogram.least_noise)
-    bulges = find_bulges(slices, scales, widest)
+    bulges = find_bulges(slices, scales, sought)
     dips: list[Span] = []
     if timetable.positions("negative_on"):
-        dips = find_dips(slices, bulges, scales, widest)
+        dips = find_dips(slices, bulges, scales, sought)
         middles = np.array([(dip.start + dip.end) / 2 for dip in dips])
         dips = list(compress(dips, timetable.during("negative_on", ("negative_off",), middles)))
     if dips:
         slices = without(slices, dips)
         scales = scales_of(slices.values, chromatogram.noise, chromatogram.least_noise)
-        bulges = find_bulges(slices, scales, widest)
+        bulges = find_bulges(slices, scales, sought)
     bulges = with_flat_tops(bulges, slices, chromatogram.clipped)
     # A tailing peak is wider than its bulge says, so only the plainly narrow ones are dropped before measuring.
     bulges = bulges.only(2 * _WIDTH_AT_HALF * step_s * bulges.width >= timetable.value("width", bulges.middle))

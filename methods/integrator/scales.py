@@ -4,14 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.integrator.noise import BEND_GAIN, noise_excess, quiet_rms
+from methods.integrator.noise import BEND_GAIN, Quiet, noise_excess, quiet_part
 from methods.integrator.slices import Ints
 from methods.trace import Floats
 
 _FEWEST_BUNCHES = 12
 _WANDER_BUNCHES = 80
-"""Where the whole run makes fewer bunches than this, the wander of the baseline counts as noise."""
+"""Where the whole run makes fewer bunches than this, the wander of the baseline counts as noise, if it shows."""
 _WANDER_CAP = 30.0
+_FILTERED_SLICES = 4
+"""Behind a filter, a mean of this many slices can be as noisy as one."""
 _CAP = 0.5
 """The most noise that a bunch is taken to have, in units of that of one slice."""
 _FLOOR = 0.8
@@ -50,14 +52,23 @@ def scales_of(values: Floats, rms: float, least_noise: float) -> Scales:
         means[:3], means[-3:] = halves[0], halves[-1]
         rise = means[2:] - means[:-2]
         bend = rise[:-2] - rise[2:]
-        # In a crowded run the peaks swamp the wide bunches, but a mean is less noisy than the slices in it.
-        cap = 1.0 if len(bends) < 2 else _CAP if halves.size > 2 * _WANDER_BUNCHES else _WANDER_CAP
-        # And a clipped or padded stretch has no noise at all.
+        quiet = quiet_part(bend)
+        most = _cap(quiet, 2 ** (len(bends) + 1), halves.size / 2) * rms
+        # A clipped or padded stretch has no noise at all.
         least = max(least_noise, _FLOOR * rms / 2 ** ((len(bends) + 1) / 2))
-        noises.append(max(min(quiet_rms(bend), cap * BEND_GAIN * rms), BEND_GAIN * least))
+        noises.append(max(min(quiet.rms, BEND_GAIN * most), BEND_GAIN * least))
         bend[0] = bend[-1] = 0.0
         bends.append(bend)
         halves = means[3:-3:2]
     offsets = np.array([0] + [bend.size for bend in bends[:-1]]).cumsum()
     bunch = np.array([2.0 ** (level + 1) for level in range(len(bends))])
     return Scales(np.concatenate(bends), offsets, bunch, np.array(noises), rms, noise_excess(bends[0]))
+
+
+def _cap(quiet: Quiet, bunch: int, bunches: float) -> float:
+    """In a crowded run the peaks swamp the wide bunches, but a mean is no noisier than the slices in it."""
+    if bunch <= _FILTERED_SLICES:
+        return 1.0
+    if bunches > _WANDER_BUNCHES:
+        return _CAP
+    return 1.0 if quiet.crowded else _WANDER_CAP

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from methods.integrator.noise import BEND_GAIN, quiet_rms
+from methods.integrator.noise import BEND_GAIN, quiet_part
 from methods.trace import Floats
 
 _MARGIN = 5
@@ -18,7 +18,7 @@ def without_spikes(values: Floats, least_noise: float) -> Floats:
     padded = np.concatenate((values[_MARGIN:0:-1], values, values[-2 : -_MARGIN - 2 : -1]))
     bend = np.zeros(padded.size)
     bend[1:-1] = 2 * padded[1:-1] - padded[:-2] - padded[2:]
-    noise = max(quiet_rms(bend), BEND_GAIN * least_noise)
+    noise = max(quiet_part(bend).rms, BEND_GAIN * least_noise)
     size = np.abs(bend)
     turns = (size[_MARGIN:-_MARGIN] > _LEAST_JUMP * noise) & (
         bend[_MARGIN:-_MARGIN] * bend[_MARGIN - 1 : -_MARGIN - 1] < 0

@@ -44,14 +44,14 @@ class Walk(NamedTuple):
     """Outward, for each width."""
     bend: Floats
     clear: Bools
-    """The step is past the steep part of the flank."""
+    """The step is past the steep part of the flank, and past its shoulders."""
 
     def position(self, step: Ints) -> Floats:
         position: Floats = self.middle + OUTWARD * self.width * AWAY[step]
         return position
 
 
-def walk_flanks(slices: Slices, bulges: Bulges, valleys: Valleys) -> Walk:
+def walk_flanks(slices: Slices, bulges: Bulges, valleys: Valleys, shoulders: Bulges | None) -> Walk:
     middle, width = bulges.middle, np.maximum(bulges.width, 1.5)
     valley = np.array((valleys.position[:-1], valleys.position[1:]))
     neighbour = np.empty((2, middle.size))
@@ -71,7 +71,19 @@ def walk_flanks(slices: Slices, bulges: Bulges, valleys: Valleys) -> Walk:
     # A tangent to a neighbour's flank overstates the height. The rise from the lower valley bounds it.
     most = np.maximum(valleys.rise.max(axis=0), 0)
     height = np.where(near > 0, np.minimum(near, 1.2 * most), most)
-    return Walk(middle, width, top, height, valley, room, means, slope, bend, above_tangent > _CLEAR * height[:, None])
+    clear = above_tangent > _CLEAR * height[:, None]
+    if shoulders is not None:
+        clear &= AWAY[:STEPS] > (_shoulder_reach(bulges, shoulders) / width)[..., None]
+    return Walk(middle, width, top, height, valley, room, means, slope, bend, clear)
+
+
+def _shoulder_reach(peaks: Bulges, shoulders: Bulges) -> Floats:
+    """How far out each flank has a shoulder, whose level top must not be taken for the baseline."""
+    peak = peaks.nearest(shoulders.middle)
+    offset = shoulders.middle - peaks.middle[peak]
+    reach = np.zeros((2, peaks.middle.size))
+    np.maximum.at(reach, ((offset > 0).astype(np.intp), peak), np.abs(offset) + shoulders.width)
+    return reach
 
 
 def at(values: Floats, step: Ints) -> Floats:

@@ -26,6 +26,18 @@ def test_filtered_noise_is_not_understated(slices):
     assert noise_level(signal) == pytest.approx(signal.std(), rel=0.15)
 
 
+@pytest.mark.parametrize(
+    "weights",
+    [np.ones(10), np.hanning(25), 467 - 5 * np.arange(-12, 13) ** 2],
+    ids=["moving average", "bell", "Savitzky-Golay"],
+)
+def test_smoothed_noise_is_measured_and_holds_no_peaks(weights):
+    for seed in range(5):
+        signal = np.convolve(np.random.default_rng(seed).normal(size=12_000), weights, "valid")
+        assert noise_level(signal) == pytest.approx(signal.std(), rel=0.15)
+        assert integrate(trace_of(signal)) == []
+
+
 def test_a_signal_that_rests_on_one_code_has_the_noise_of_its_step():
     signal = 0.5 * np.round(np.linspace(0, 5, 12_000) + 0.02 * white())
     assert noise_level(signal) == pytest.approx(0.5 / np.sqrt(12), rel=0.15)

@@ -58,8 +58,10 @@ refuse_if_running_a_sample() {
     local state
     state=$(curl --silent --noproxy '*' --max-time 10 "http://127.0.0.1:$(port)/api/v1/status" |
         python3 -c 'import json, sys; print(json.load(sys.stdin)["state"])' 2>/dev/null) || state=unknown
+    [[ $state != unknown ]] ||
+        refuse "RetroGC does not say whether it is in a run; its page may need a login. Look there, then add --force."
     [[ $state == idle || $state == fault ]] ||
-        refuse "RetroGC may be in a run (its state is $state). Wait for it, or add --force to cut it short."
+        refuse "RetroGC is busy (its state is $state). Wait for it, or add --force to cut it short."
 }
 
 # Writes standard input beside the target, syncs it, then renames: a power cut leaves the old file or the new.

@@ -47,6 +47,7 @@ def test_the_units_own_commands_feed_the_watchdog_and_make_the_heater_safe(tmp_p
         "/etc/retrogc/hardware.toml": shlex.quote(str(profile)),
         "/run/retrogc/hardware.toml": "copy.toml",
         "/var/lib/retrogc": "data",
+        "/media/retrogc": "sticks",
         "${RETROGC_HOST}": "127.0.0.1",
         "${RETROGC_PORT}": "0",
     }
@@ -134,7 +135,14 @@ def test_the_kiosk_opens_the_devices_own_page(tmp_path):
 
 
 @pytest.mark.parametrize(
-    ("answer", "status"), [('{"state": "idle"}', 0), ('{"state": "fault"}', 0), ('{"state": "acquire"}', 2), ("", 2)]
+    ("answer", "status"),
+    [
+        ('{"state": "idle"}', 0),
+        ('{"state": "fault"}', 0),
+        ('{"state": "acquire"}', 2),
+        ('{"error": "Log in."}', 2),
+        ("", 2),
+    ],
 )
 def test_the_installer_waits_for_a_run(tmp_path, answer, status):
     env = fake_programs(tmp_path, systemctl="", curl=f"echo '{answer}'")

@@ -6,7 +6,7 @@ from methods.integrator.baseline import draw_baselines, lower_to_tangents
 from methods.integrator.detection import Bulges
 from methods.integrator.events import DEFAULT_THRESHOLD, Timetable
 from methods.integrator.limits import Limits, find_limits
-from methods.integrator.riders import find_riders, skim, without
+from methods.integrator.riders import find_riders, is_flicker, skim, with_whole_tails, without
 from methods.integrator.ruled import with_line
 from methods.integrator.scales import Scales
 from methods.integrator.slices import Bools, Slices
@@ -42,6 +42,8 @@ def automatic_spans(slices: Slices, bulges: Bulges, scales: Scales, timetable: T
         peaks = limits.bulges.only(keep)
         limits = find_limits(slices, peaks, scales, _high_shoulders(slices, bulges, peaks))
     unskimmed = _unskimmed(timetable, limits.bulges.middle)
+    if timetable.positions("skim_off"):
+        limits = with_whole_tails(limits, slices, scales.rms)
     if unskimmed.any():
         _drop_riders(limits, unskimmed)
     _apply_valley_events(limits, slices, timetable)
@@ -64,16 +66,21 @@ def _sift(slices: Slices, limits: Limits, scales: Scales, timetable: Timetable) 
     # The height is only an estimate so far, and too low beside a shoulder. The measured one decides later.
     noise = scales.rms * scales.excess_at(middle / slices.size)
     faint = flanks.height < 2.5 * noise * timetable.value("threshold", middle, DEFAULT_THRESHOLD)
-    faint[1:] &= ~shoulder[:-1]
-    faint[:-1] &= ~shoulder[1:]
+    shouldered = np.zeros(middle.size, dtype=np.bool_)
+    shouldered[1:] |= shoulder[:-1]
+    shouldered[:-1] |= shoulder[1:]
+    faint &= ~shouldered
     keep = ~(faint | shoulder)
 
     unskimmed = _unskimmed(timetable, middle)
     riders = []
-    for index in find_riders(limits, timetable.during("skim_on", ("skim_off", "skim_auto"), middle)):
+    for index, parent in find_riders(limits, timetable.during("skim_on", ("skim_off", "skim_auto"), middle)).items():
         distinct = flanks.alone[index] or limits.valleys.rise[0, index] > least_rise[index]
-        if distinct and not (faint[index] or unskimmed[index]) and (span := skim(slices, limits, index)):
-            riders.append(span)
+        # What looks like a tail under it may be its own shoulder, which is merged first.
+        waits = index > parent + 1 and shoulder[index - 1] and not (shoulder[index] or flanks.alone[index])
+        if distinct and not (waits or faint[index] or unskimmed[index]) and (span := skim(slices, limits, index)):
+            if not is_flicker(slices, limits, index, parent, span):
+                riders.append(span)
             keep[index] = False
     return keep, riders
 

@@ -59,11 +59,12 @@ class Sought(NamedTuple):
 def find_bulges(slices: Slices, scales: Scales, sought: Sought) -> Bulges:
     """Raises InputError where there are too many, even without those that are too low to be reported."""
     views = _views(slices, scales, sought.widest)
-    # Low peaks shape the baseline even where they are not reported, so they are left out only if they must be.
     bulges = _finest(views)
     if bulges is None:
-        middle, *_, height = views
-        bulges = _finest(views[:, height > _ROUGH_HEIGHT * sought.lowest(middle)])
+        # Only now are unreported peaks left out, which shape the baseline, and bulges with no top of their own:
+        # a converter that is read too often makes a stair of every flank.
+        middle, *_, height, climb = views
+        bulges = _finest(views[:, height > np.maximum(_ROUGH_HEIGHT * sought.lowest(middle), climb)])
     if bulges is None:
         raise InputError(
             say(
@@ -77,7 +78,10 @@ def find_bulges(slices: Slices, scales: Scales, sought: Sought) -> Bulges:
 
 
 def _views(slices: Slices, scales: Scales, widest: float) -> Floats:
-    """Every bulge at every bunching, from fine to coarse: rows of middle, half length, bunch, width and height."""
+    """Every bulge at every bunching, from fine to coarse.
+
+    The rows are its middle, half its length, the bunch, its width, its height, and what the signal climbs across it.
+    """
     bend, size = scales.bend, slices.size
     first, past, depth = _strong_runs(scales)
     level = scales.offsets.searchsorted(first, side="right") - 1
@@ -97,8 +101,9 @@ def _views(slices: Slices, scales: Scales, widest: float) -> Floats:
     keep &= (depth > _LEAST_BEND * noise) & (flanks > np.maximum(_LEAST_FLANK * depth, noise))
     height = depth * np.maximum(half**2, 0.5)
     before, after = slices.mean(middle + OUTWARD * half * bunch, bunch)
-    keep &= height > _LEAST_RELIEF * np.abs(after - before)
-    return np.array((middle, half * bunch, bunch, width, height))[:, keep]
+    climb = np.abs(after - before)
+    keep &= height > _LEAST_RELIEF * climb
+    return np.array((middle, half * bunch, bunch, width, height, climb))[:, keep]
 
 
 def with_flat_tops(bulges: Bulges, slices: Slices, clipped: Bools) -> Bulges:
@@ -145,7 +150,7 @@ def _finest(views: Floats) -> Bulges | None:
     places: list[float] = []
     heights: list[float] = []
     widths: list[float] = []
-    for place, half, bunch, width, height in views.T.tolist():
+    for place, half, bunch, width, height, _ in views.T.tolist():
         blur = half + 0.75 * bunch
         low = bisect_left(places, place - blur)
         high = bisect_right(places, place + blur, low)

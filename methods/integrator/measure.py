@@ -86,7 +86,8 @@ def _smoothing_reach(net: Floats, offsets: Ints, counts: Ints, top: Floats, brea
     share = np.minimum(2 * np.sqrt(noise / np.maximum(top, noise)), _MOST_SMOOTHING)
     # A sharp top on a broad shelf is narrower than its half height says, and a wide window would shift it.
     crest = np.add.reduceat(net > (_CREST * top - 3 * noise).repeat(counts), offsets, dtype=np.intp)
-    return (share * np.minimum(breadth, _WIDTH_OVER_CREST * crest)).astype(np.intp)
+    reach: Ints = (share * np.minimum(breadth, _WIDTH_OVER_CREST * crest)).astype(np.intp)
+    return reach
 
 
 def _smoothed(net: Floats, offsets: Ints, counts: Ints, reach: Ints) -> Floats:

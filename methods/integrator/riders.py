@@ -8,13 +8,18 @@ import numpy as np
 from methods.integrator.limits import Limits
 from methods.integrator.slices import Bools, Slices
 from methods.integrator.spans import Span
+from methods.integrator.walk import AWAY, BOX, first_step
 
 _PARENT_RATIO = 10.0
 """A parent is at least this many times taller than its rider."""
 _DEEP_TAIL = 3.0
 """A small peak in a valley of the tail is skimmed only where the tail is this many times its own height."""
-_LONG_TAIL, _SHALLOW_TAIL = 20.0, 0.3
+_LONG_TAIL, _SHALLOW_TAIL = 20.0, 0.1
 """That many of its own widths out, a drop line would hand it a long stretch of tail, so this depth is enough."""
+_SPENT, _DOUBLING = 1e-5, 7
+"""A tail is spent where it falls by less than this share of its peak in so many steps, which double the distance."""
+_FLICKER, _FLICKER_SLICES = 0.05, 1.5
+"""A rider below this share of the flank under it is believed only if it is wider than that many slices."""
 _TANGENT_GRID = np.linspace(0.0, 1.0, 24)
 
 
@@ -45,6 +50,24 @@ def find_riders(limits: Limits, forced: Bools) -> dict[int, int]:
     return parents
 
 
+def with_whole_tails(limits: Limits, slices: Slices, noise: float) -> Limits:
+    """The limits with each tail reaching to where it stops falling.
+
+    A solvent's last per cent is nothing to the solvent, but it is most of what lies under a rider.
+    """
+    (middle, width), flanks = limits.bulges, limits.flanks
+    at = np.minimum(middle[:, None] + width[:, None] * AWAY, slices.size)
+    # The lowest level so far passes under the riders.
+    lowest = np.minimum.accumulate(slices.mean(at, np.maximum(width, 1.0)[:, None] * BOX), axis=1)
+    fall = lowest[:, :-_DOUBLING] - lowest[:, _DOUBLING:]
+    spent, step = first_step(fall < np.maximum(_SPENT * flanks.height, 3 * noise)[:, None])
+    peak, step = np.arange(middle.size), np.where(spent, step, AWAY.size - 1)
+    further = at[peak, step] > flanks.reach
+    reach = np.where(further, at[peak, step], flanks.reach)
+    level = np.where(further, lowest[peak, step], flanks.reach_level)
+    return limits._replace(flanks=flanks._replace(reach=reach, reach_level=level))
+
+
 def skim(slices: Slices, limits: Limits, index: int) -> Span | None:
     """The rider's span: on the tail's own curve where that is seen on both sides, otherwise on a tangent."""
     (start, end), (start_level, end_level) = limits.position[:, index].tolist(), limits.level[:, index].tolist()
@@ -64,6 +87,14 @@ def skim(slices: Slices, limits: Limits, index: int) -> Span | None:
         if not (first and last):
             return None
     return Span(float(before[first]), float(after[last]), float(front[first]), float(back[last]), "TT", rider=True)
+
+
+def is_flicker(slices: Slices, limits: Limits, index: int, parent: int, span: Span) -> bool:
+    """Whether a rider is only the noise of the flank under it, which grows with the signal."""
+    middle, width = float(limits.bulges.middle[index]), float(limits.bulges.width[index])
+    under = span.level_at(middle)
+    flank = under - float(limits.level[0, parent])
+    return width < _FLICKER_SLICES and slices.level(middle, 1.0) - under < _FLICKER * flank
 
 
 def without(slices: Slices, spans: Iterable[Span]) -> Slices:

@@ -17,13 +17,12 @@ def without_spikes(values: Floats, least_noise: float) -> Floats:
     # Mirroring the ends lets a wild first or last slice be seen as a spike too.
     padded = np.concatenate((values[_MARGIN:0:-1], values, values[-2 : -_MARGIN - 2 : -1]))
     bend = np.zeros(padded.size)
-    bend[1:-1] = 2 * padded[1:-1] - padded[:-2] - padded[2:]
+    steps = padded[1:] - padded[:-1]
+    np.subtract(steps[:-1], steps[1:], out=bend[1:-1])
     noise = max(quiet_part(bend).rms, BEND_GAIN * least_noise)
     size = np.abs(bend)
-    turns = (size[_MARGIN:-_MARGIN] > _LEAST_JUMP * noise) & (
-        bend[_MARGIN:-_MARGIN] * bend[_MARGIN - 1 : -_MARGIN - 1] < 0
-    )
-    first = np.flatnonzero(turns) + _MARGIN
+    first = (size[_MARGIN:-_MARGIN] > _LEAST_JUMP * noise).nonzero()[0] + _MARGIN
+    first = first[bend[first] * bend[first - 1] < 0]
     # The bend also changes sign on every flank of a peak, but there it was large three slices earlier too.
     first = first[size[first] > _ABRUPTNESS / 2 * (size[first - 3] - 3 * noise)]
     for length in (1, 2):

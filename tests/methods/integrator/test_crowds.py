@@ -5,7 +5,7 @@ import pytest
 
 from methods.errors import InputError
 from methods.integrator import Event, integrate
-from tests.methods.integrator.synthetic import Shape, build, times, trace_of
+from tests.methods.integrator.synthetic import Shape, build, compare, overloaded, riders, times, trace_of
 
 
 def assert_found(shapes, peaks):
@@ -44,6 +44,17 @@ def test_the_top_of_a_shoulder_is_not_baseline(side, share):
         assert sum(peak.area for peak in peaks) == pytest.approx(1000 * (1 + share), rel=0.005), apart_s
 
 
+@pytest.mark.parametrize("seed", [505, 511, 543])
+def test_the_noise_on_a_tall_flank_is_no_rider(seed):
+    case = overloaded(seed)
+    assert compare(case, integrate(case.trace))[1] == []
+
+
+def test_a_peak_on_the_last_of_a_tail_is_not_given_the_tail():
+    case = riders(505)
+    assert integrate(case.trace)[-1].area == pytest.approx(case.shapes[-1].area, rel=0.03)
+
+
 def test_a_sharp_top_at_the_end_of_a_shelf_keeps_its_time():
     time_s = times(20)
     shelf = 2 / (1 + np.exp((400 - time_s) / 3)) / (1 + np.exp((time_s - 445) / 3))
@@ -61,3 +72,10 @@ def test_thousands_of_peaks_are_refused_until_the_small_ones_are_left_out():
         integrate(trace_of(signal, 50))
     (peak,) = integrate(trace_of(signal, 50), [Event(0, "min_height", 20)])
     assert peak.area == pytest.approx(500 * 0.4 * np.sqrt(2 * np.pi), rel=0.002)
+
+
+def test_the_stairs_of_a_converter_that_is_read_too_often_are_not_counted_as_peaks():
+    shapes = [Shape(60 + 70 * index, 10_000, 5) for index in range(100)]
+    signal = np.repeat(build(shapes, times(120)).trace.signal, 3)
+    peaks = integrate(trace_of(signal, 15))
+    assert [peak.area for peak in peaks] == pytest.approx([10_000] * 100, rel=0.005)

@@ -84,6 +84,13 @@ def test_without_skimming_riders_drop_to_the_solvents_baseline():
     assert integrate(SOLVENT, [Event(0, "skim_off"), Event(1.5, "skim_auto")]) == integrate(SOLVENT)
 
 
+def test_without_skimming_a_faint_tail_is_followed_to_its_end():
+    trace = build([Shape(60, 1e5, 1.5, 3), Shape(60, 3000, 1.5, 30), Shape(110, 60, 1.5)], times(10)).trace
+    peaks = integrate(trace, [Event(0, "skim_off")])
+    assert [peak.code for peak in peaks] == ["BV", "VB"]
+    assert sum(peak.area for peak in peaks) == pytest.approx(103_060, rel=0.002)
+
+
 def test_skimming_can_be_asked_for_where_a_drop_line_is_the_default():
     trace = build([Shape(300, 2000, 2, 6), Shape(322, 150, 2)], times(10)).trace
     assert [peak.code for peak in integrate(trace)] == ["BV", "VB"]

@@ -9,6 +9,7 @@ from methods.integrator.limits import Limits, find_limits
 from methods.integrator.riders import find_riders, is_flicker, skim, with_whole_tails, without
 from methods.integrator.ruled import with_line
 from methods.integrator.scales import Scales
+from methods.integrator.shoulders import beside, find_shoulders, high_shoulders
 from methods.integrator.slices import Bools, Slices
 from methods.integrator.spans import Span
 from methods.trace import Floats
@@ -16,13 +17,8 @@ from methods.trace import Floats
 _MOST_ROUNDS = 5
 _LEAST_RISE_NOISE = 3.0
 """In units of the noise of a mean over the bulge's width."""
-_LEAST_RISE = 0.05
-"""A bulge that rises less than this share of its height from a valley is a shoulder, and part of its neighbour."""
-
-_HIGH_SHOULDER = 0.15
-"""A shoulder that stands this share of its peak above its own foot is no ripple on the tail."""
-_SHOULDER_WIDTHS, _FOOT_WIDTHS = 6.0, 3.0
-"""A shoulder lies within so many widths of its peak, and its foot so many beyond it."""
+_FAINT_NOISE = 2.5
+"""Each unit of signal-to-noise is a height of 3 times the rms noise. This leaves a margin for a low estimate."""
 
 
 def automatic_spans(slices: Slices, bulges: Bulges, scales: Scales, timetable: Timetable) -> list[Span]:
@@ -40,7 +36,7 @@ def automatic_spans(slices: Slices, bulges: Bulges, scales: Scales, timetable: T
             return riders
         slices = without(slices, lifted)
         peaks = limits.bulges.only(keep)
-        limits = find_limits(slices, peaks, scales, _high_shoulders(slices, bulges, peaks))
+        limits = find_limits(slices, peaks, scales, high_shoulders(slices, bulges, peaks))
     unskimmed = _unskimmed(timetable, limits.bulges.middle)
     if timetable.positions("skim_off"):
         limits = with_whole_tails(limits, slices, scales.rms)
@@ -62,14 +58,11 @@ def _sift(slices: Slices, limits: Limits, scales: Scales, timetable: Timetable) 
     """Which bulges stay as peaks, and the spans of those that leave as riders."""
     (middle, width), flanks = limits.bulges, limits.flanks
     least_rise = _LEAST_RISE_NOISE * scales.noise_of_mean(width)
-    shoulder = _shoulders(limits, least_rise)
+    shoulder = find_shoulders(limits, least_rise)
     # The height is only an estimate so far, and too low beside a shoulder. The measured one decides later.
     noise = scales.rms * scales.excess_at(middle / slices.size)
-    faint = flanks.height < 2.5 * noise * timetable.value("threshold", middle, DEFAULT_THRESHOLD)
-    shouldered = np.zeros(middle.size, dtype=np.bool_)
-    shouldered[1:] |= shoulder[:-1]
-    shouldered[:-1] |= shoulder[1:]
-    faint &= ~shouldered
+    faint = flanks.height < _FAINT_NOISE * noise * timetable.value("threshold", middle, DEFAULT_THRESHOLD)
+    faint &= ~beside(shoulder)
     keep = ~(faint | shoulder)
 
     unskimmed = _unskimmed(timetable, middle)
@@ -83,29 +76,6 @@ def _sift(slices: Slices, limits: Limits, scales: Scales, timetable: Timetable) 
                 riders.append(span)
             keep[index] = False
     return keep, riders
-
-
-def _shoulders(limits: Limits, least_rise: Floats) -> Bools:
-    """Bulges with neither a maximum of their own nor baseline on both sides. The higher of two neighbours stays."""
-    rise, flanks = limits.valleys.rise, limits.flanks
-    height = np.maximum(flanks.height, (rise * ~flanks.ended).max(axis=0))
-    weak = (rise < np.maximum(least_rise, _LEAST_RISE * height)) & ~flanks.alone
-    left_is_lower = ~limits.valleys.falling[1:-1]
-    weak[1, :-1] &= left_is_lower
-    weak[0, 1:] &= ~left_is_lower
-    shoulders: Bools = weak[0] | weak[1]
-    return shoulders
-
-
-def _high_shoulders(slices: Slices, bulges: Bulges, peaks: Bulges) -> Bulges:
-    """The bulges that stand high on the flank of a peak, and were merged with it."""
-    nearest = peaks.nearest(bulges.middle)
-    middle, width = peaks.middle[nearest], peaks.width[nearest]
-    offset = bulges.middle - middle
-    foot = bulges.middle + np.sign(offset) * _FOOT_WIDTHS * np.maximum(bulges.width, width)
-    top, shoulder, low = slices.mean(np.array((middle, bulges.middle, foot)), np.maximum(width / 2, 1.0))
-    near = (offset != 0) & (np.abs(offset) < _SHOULDER_WIDTHS * np.maximum(bulges.width, width))
-    return bulges.only(near & (shoulder - low > _HIGH_SHOULDER * (top - low)))
 
 
 def _apart(riders: list[Span]) -> list[Span]:

@@ -61,7 +61,7 @@ def find_bulges(slices: Slices, scales: Scales, sought: Sought) -> Bulges:
     views = _views(slices, scales, sought.widest)
     bulges = _finest(views)
     if bulges is None:
-        # Only now are unreported peaks left out, which shape the baseline, and bulges with no top of their own:
+        # Do without the peaks that would only shape the baseline, and without bulges that have no top of their own:
         # a converter that is read too often makes a stair of every flank.
         middle, *_, height, climb = views
         bulges = _finest(views[:, height > np.maximum(_ROUGH_HEIGHT * sought.lowest(middle), climb)])
@@ -84,11 +84,12 @@ def _views(slices: Slices, scales: Scales, widest: float) -> Floats:
     """
     bend, size = scales.bend, slices.size
     first, past, depth = _strong_runs(scales)
-    level = scales.offsets.searchsorted(first, side="right") - 1
-    bunch, noise = scales.bunch[level], scales.noise[level]
+    bunching = scales.offsets.searchsorted(first, side="right") - 1
+    bunch, noise = scales.bunch[bunching], scales.noise[bunching]
+    # The inflections, where the bend passes through 0.
     left = first - bend[first] / (bend[first] - bend[first - 1])
     right = past - 1 + bend[past - 1] / (bend[past - 1] - bend[past])
-    middle = ((left + right) / 2 - scales.offsets[level]) * bunch / 2
+    middle = ((left + right) / 2 - scales.offsets[bunching]) * bunch / 2
     half = (right - left) / 4
     # Bunching and differencing widen the bulge.
     width = np.maximum(np.sqrt(np.maximum(half**2 - 0.27, 0.09)) * bunch, 0.7)
@@ -97,8 +98,9 @@ def _views(slices: Slices, scales: Scales, widest: float) -> Floats:
         bend.take(past[:, None] + _FLANK, mode="clip").min(axis=1),
     )
     noise = noise * scales.excess_at(middle / size)
-    keep = (half <= _LONGEST) & ((half > _SHORTEST) | (level == 0)) & (width < widest)
+    keep = (half <= _LONGEST) & ((half > _SHORTEST) | (bunching == 0)) & (width < widest)
     keep &= (depth > _LEAST_BEND * noise) & (flanks > np.maximum(_LEAST_FLANK * depth, noise))
+    # A Gaussian bends at its top by its height over the square of its width.
     height = depth * np.maximum(half**2, 0.5)
     before, after = slices.mean(middle + OUTWARD * half * bunch, bunch)
     climb = np.abs(after - before)

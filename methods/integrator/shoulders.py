@@ -10,7 +10,7 @@ from methods.trace import Floats
 _LEAST_RISE = 0.05
 """A bulge that rises less than this share of its height from a valley is a shoulder, and part of its neighbour."""
 
-_HIGH_SHOULDER = 0.15
+_HIGH_SHOULDER = 0.2
 """A shoulder that stands this share of its peak above its own foot is no ripple on the tail."""
 _SHOULDER_WIDTHS, _FOOT_WIDTHS = 6.0, 3.0
 """A shoulder lies within so many widths of its peak, and its foot so many beyond it."""

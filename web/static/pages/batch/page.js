@@ -41,7 +41,7 @@ export async function show({ id, signal }) {
   const showNotices = region(notices, drawNotices);
   const showResults = region(results, (found) => found.length > 0 && card(t("Results"), rows(found.map(resultRow))));
   const showLines = region(lines, () => queue(work));
-  let [asked, polls, seen] = [0, 0, null];
+  let [asked, answered, polls, seen] = [0, 0, 0, null];
 
   function draw() {
     const { batch, runs, checks } = work.detail;
@@ -59,7 +59,8 @@ export async function show({ id, signal }) {
   async function refresh() {
     const mine = ++asked;
     const fresh = await get(`/batches/${id}`);
-    if (mine === asked) work.detail = fresh;
+    // Answers may cross. Whoever waits here gets a batch at least as new as their own question.
+    if (mine > answered) [answered, work.detail] = [mine, fresh];
     draw();
   }
 

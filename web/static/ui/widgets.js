@@ -99,14 +99,14 @@ export const own = (text) => h("bdi", text);
 /** A figure with its unit, left to right in every language. */
 export const figure = (...parts) => h("span.figure", parts);
 
-/** Small facts on one line. */
+/** Small facts on one line. Each has a wrapper, so that its margin follows the page's direction and not its own. */
 export function details(...parts) {
   return h(
     "span.details",
     parts
       .flat()
       .filter(Boolean)
-      .map((part) => (part instanceof Node ? part : own(part))),
+      .map((part) => h("span", part instanceof Node ? part : own(part))),
   );
 }
 

@@ -32,6 +32,8 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     viewer.view = step.view;
     const holding = (step.view?.peaks ?? []).filter((peak) => peak.start_min <= time && time <= peak.end_min);
     viewer.select(holding.sort((a, b) => Math.abs(a.rt_min - time) - Math.abs(b.rt_min - time))[0]);
+    // The line must not shrink, or the chart would grow under a dragging finger.
+    line.style.minBlockSize = `${line.offsetHeight}px`;
     const outcome = step !== steps[0] && changes(steps[0].quantities, step.quantities);
     fill(line, refusal || step.problem ? h("strong.problem", refusal || step.problem) : outcome || HINTS[mode]);
     undo.disabled = save.disabled = steps.length === 1;

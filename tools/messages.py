@@ -6,7 +6,6 @@ New texts are added with an empty translation, and those no longer used are drop
 .po files and run this again.
 """
 
-import io
 from pathlib import Path
 
 from babel.messages.catalog import Catalog
@@ -19,16 +18,36 @@ from firmware.language import CATALOGUES, LANGUAGES
 ROOT = Path(__file__).parents[1]
 TRANSLATED = [language for language in LANGUAGES if language != "en"]
 
-_SOURCES = [("static/vendor/**", "ignore"), ("**.py", "python"), ("**.js", "javascript"), ("templates/**", "jinja2")]
-_KEYWORDS = dict.fromkeys(("say", "t", "_"))
+_SOURCES = [("**.py", "python", "say"), ("**.js", "javascript", "t"), ("templates/**", "jinja2", "_")]
+_HEADER = """\
+# The texts of RetroGC, machine-translated from English. No native speaker has checked them.
+# Keep each {placeholder} but not its format, and keep Latin digits and the decimal point.
+# After a change, run: python -m tools.messages
+#"""
+
+
+class _Catalogue(Catalog):
+    """Without Babel's made-up translator, and without dates, which would change the files at every run."""
+
+    @property  # type: ignore[misc]
+    def mime_headers(self) -> list[tuple[str, str]]:  # type: ignore[override]
+        return [
+            ("Project-Id-Version", "RetroGC"),
+            ("Language", str(self.locale_identifier)),
+            ("MIME-Version", "1.0"),
+            ("Content-Type", "text/plain; charset=utf-8"),
+            ("Content-Transfer-Encoding", "8bit"),
+        ]
 
 
 def english_texts() -> dict[str, list[str]]:
     """Each text, with the files that use it."""
     texts: dict[str, list[str]] = {}
     for package in ("methods", "firmware", "retrogc", "web"):
-        for file, _, text, *_ in extract_from_dir(ROOT / package, _SOURCES, keywords=_KEYWORDS):
-            texts.setdefault(str(text), []).append(f"{package}/{file}")
+        for pattern, parser, keyword in _SOURCES:
+            files = [("static/vendor/**", "ignore"), (pattern, parser)]
+            for file, _, text, *_ in extract_from_dir(ROOT / package, files, keywords={keyword: None}):
+                texts.setdefault(str(text), []).append(f"{package}/{file}")
     return texts
 
 
@@ -36,30 +55,24 @@ def source_path(language: str) -> Path:
     return CATALOGUES / language / "LC_MESSAGES/messages.po"
 
 
-def read(language: str) -> Catalog:
+def read(language: str) -> dict[str, str]:
+    """Each text of the .po file, with its translation."""
     with source_path(language).open("rb") as file:
-        return read_po(file)
-
-
-def compiled(catalogue: Catalog) -> bytes:
-    buffer = io.BytesIO()
-    write_mo(buffer, catalogue)
-    return buffer.getvalue()
+        return {str(message.id): str(message.string) for message in read_po(file) if message.id}
 
 
 def main() -> None:
     texts = english_texts()
     for language in TRANSLATED:
-        catalogue = read(language)
-        known = {message.id: message.string for message in catalogue if message.id}
-        for text in known:
-            del catalogue[text]
+        known = read(language)
+        catalogue = _Catalogue(language, header_comment=_HEADER, fuzzy=False)
         for text, files in texts.items():
             # Babel takes "% o" in "5 % of" for a printf field, and would flag the message so.
             catalogue.add(text, known.get(text, ""), [(files[0], None)]).flags.clear()
         with source_path(language).open("wb") as file:
-            write_po(file, catalogue, width=0, include_lineno=False, ignore_obsolete=True)
-        source_path(language).with_suffix(".mo").write_bytes(compiled(read(language)))
+            write_po(file, catalogue, width=0, include_lineno=False)
+        with source_path(language).with_suffix(".mo").open("wb") as file:
+            write_mo(file, catalogue)
         print(f"{language}: {len(texts)} texts, {sum(not known.get(text) for text in texts)} still to translate")
 
 

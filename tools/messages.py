@@ -30,7 +30,7 @@ class _Catalogue(Catalog):
     """Without Babel's made-up translator, and without dates, which would change the files at every run."""
 
     @property  # type: ignore[misc]
-    def mime_headers(self) -> list[tuple[str, str]]:  # type: ignore[override]
+    def mime_headers(self) -> list[tuple[str, str]]:
         return [
             ("Project-Id-Version", "RetroGC"),
             ("Language", str(self.locale_identifier)),
@@ -68,7 +68,7 @@ def main() -> None:
         catalogue = _Catalogue(language, header_comment=_HEADER, fuzzy=False)
         for text, files in texts.items():
             # Babel takes "% o" in "5 % of" for a printf field, and would flag the message so.
-            catalogue.add(text, known.get(text, ""), [(files[0], None)]).flags.clear()
+            catalogue.add(text, known.get(text, ""), [(files[0], 0)]).flags.clear()
         with source_path(language).open("wb") as file:
             write_po(file, catalogue, width=0, include_lineno=False)
         with source_path(language).with_suffix(".mo").open("wb") as file:

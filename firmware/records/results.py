@@ -23,7 +23,6 @@ _SELECT = (
     "SELECT results.*, batches.name AS batch, state != 'finished' OR needs_analysis AS provisional "
     "FROM results CROSS JOIN batches ON batches.id = batch_id"
 )
-_HEADLINE_QUANTITIES = 3
 
 
 class ResultRecord(Struct, frozen=True, kw_only=True):
@@ -143,7 +142,6 @@ class Results:
         if old and old["fingerprint"] == fingerprint and not (always or old["withdrawn"]):
             return int(old["id"])
         number = old["revision"] + 1 if old else 1
-        headline = [quantity for quantity in sample.quantities if quantity.headline] or sample.quantities
         columns = {
             "revision": number,
             "fingerprint": fingerprint,
@@ -155,7 +153,7 @@ class Results:
             "approved": False,
             "withdrawn": False,
             "notes": len(revision.notes) + len(sample.notes),
-            "headline": as_json(headline[:_HEADLINE_QUANTITIES]),
+            "headline": as_json(_for_lists(sample.quantities)),
         }
         if old:
             result_id = int(old["id"])
@@ -231,3 +229,9 @@ class Results:
     def _select(self, condition: str, *parameters: object) -> list[ResultRecord]:
         rows = self._database.rows(f"{_SELECT} WHERE {condition}", *parameters)
         return [msgspec.convert({**row, "provisional": bool(row["provisional"])}, ResultRecord) for row in rows]
+
+
+def _for_lists(quantities: list[Quantity]) -> list[Quantity]:
+    """Three at most, of which the last is one, since that is where a total stands."""
+    shown = [quantity for quantity in quantities if quantity.headline] or quantities
+    return [*shown[:-1][:2], *shown[-1:]]

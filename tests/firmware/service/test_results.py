@@ -314,9 +314,9 @@ def test_one_batch_that_cannot_be_saved_keeps_no_other_waiting(lab, api, monkeyp
     assert any("went wrong" in warning for warning in api.get("/status")["warnings"])
 
 
-def test_a_list_shows_three_figures_with_the_last_among_them(api):
-    compounds = [{"name": name, "rt_min": minute} for minute, name in enumerate("ABCD", 1)]
-    method = api.post("/methods", {**ASSAY_METHOD, "settings": {"compounds": compounds, "count_unknown": False}})
+def test_a_list_shows_three_figures_with_the_total_among_them(api, monkeypatch):
+    monkeypatch.setattr("methods.standards.custom.sample.HEADLINES", 9)
+    compounds = [{"name": name, "rt_min": minute, "factor": 1} for minute, name in enumerate("ABCD", 1)]
+    method = api.post("/methods", {**ASSAY_METHOD, "settings": {"calculation": "external", "compounds": compounds}})
     [result] = imported_batch(api, method["id"], [("sample", {}, [25, 25, 25, 25])])["results"]
-    marked = [each["key"] for each in shown(api, result)["revision"]["sample"]["quantities"] if each["headline"]]
-    assert [each["key"] for each in result["headline"]] == ["A", "B", (marked or "D")[-1]]
+    assert [each["label"] for each in result["headline"]] == ["A", "B", "Total"]

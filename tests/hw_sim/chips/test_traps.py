@@ -152,7 +152,8 @@ def test_max31856_reads_0_until_started_and_hides_an_open_probe_until_asked():
     seen = []
     for control in (0x00, 0x80, 0x90):
         spi.xfer2((0x80, control))
-        bench.gc.clock.advance(0.3)
+        # The open-circuit test runs once in 16 conversions.
+        bench.gc.clock.advance(2.0)
         _, *temperature, status = spi.xfer2((0x0C, 0, 0, 0, 0))
         seen.append((any(temperature), status))
     assert seen == [(False, 0), (True, 0), (True, 1)]

@@ -1,5 +1,6 @@
 """The service process: the store, the sequence, the analysis and the web server."""
 
+import ctypes
 import logging
 import shutil
 import signal
@@ -32,12 +33,14 @@ from web.server import create_server
 
 log = logging.getLogger(__name__)
 
+_M_ARENA_MAX = -8
 _FINISH_S = 0.5
 _DAMAGE_SEEN = "damage-seen"
 
 
 def run(options: ServeOptions, link: Link, listening: socket.socket, rescue_from: Path | None = None) -> int:
     """With `rescue_from`, where backups are looked for, a damaged database gets a page to mend it."""
+    _share_one_heap()
     stopping = threading.Event()
     signal.signal(signal.SIGTERM, lambda *_: stopping.set())
     apply_restore(options.data)
@@ -122,3 +125,9 @@ def _greet(store: Store) -> None:
             f"There is no administrator yet. Make one on the page; from another computer, use the code {code}",
             flush=True,
         )
+
+
+def _share_one_heap() -> None:
+    """glibc gives each thread a heap of its own, and each would in time grow to hold the largest report."""
+    if mallopt := getattr(ctypes.CDLL(None), "mallopt", None):
+        mallopt(_M_ARENA_MAX, 1)

@@ -20,7 +20,8 @@ from methods.text import say
 T = TypeVar("T")
 
 _BUSY_TIMEOUT_S = 30.0
-_CACHE_KIB = 400
+# For each thread. The kernel caches the file as well, and can give that memory back.
+_CACHE_KIB = 64
 _LOG_INDEX_BYTES = 32_768
 _DAMAGE = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}
 _DISK = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN}

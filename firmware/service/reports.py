@@ -27,6 +27,7 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
     standard = registry.standard(revision.standard)
     method = store.library.get(revision.method_id, revision.method_version).method
     acquired = any(store.runs.get(run.id).source == "instrument" for run in revision.runs)
+    calibration = store.calibrations.get(revision.calibration_id) if revision.calibration_id else None
     return ReportSample(
         result=revision.sample,
         runs=[_report_run(store, standard, run) for run in revision.runs],
@@ -36,7 +37,8 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
         notes=revision.notes,
         conditions=revision.conditions,
         departures=revision.departures,
-        calibration=store.calibrations.body(revision.calibration_id) if revision.calibration_id else None,
+        calibration=store.calibrations.body(calibration.id) if calibration else None,
+        calibration_borrowed=calibration is not None and calibration.batch_id != result.batch_id,
         calibration_label=revision.calibration,
         program=method.program if acquired else None,
         events=registry.parse_settings(standard, revision.settings).events,

@@ -66,12 +66,13 @@ def _difference(figure: _Figure) -> float:
 
 
 def _mismatch(table: _Table, figure: _Figure) -> str:
+    calculated = "–" if figure.calculated is None else f"{figure.calculated:.6g}"
     return say(
         "{table}, at {text}: the standard has {printed:.6g}, but the software gives {value}.",
         table=table.title,
         text=figure.place,
         printed=figure.printed,
-        value="–" if figure.calculated is None else f"{figure.calculated:.6g}",
+        value=calculated,
     )
 
 

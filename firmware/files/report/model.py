@@ -50,7 +50,9 @@ class ReportSample:
     departures: Sequence[str] = ()
     calibration: Calibration | None = None
     calibration_label: str = ""
-    """Where a stored calibration comes from; empty for the batch's own."""
+    """What the appliance calls the calibration; empty for a batch of files."""
+    calibration_borrowed: bool = False
+    """It was made in another batch."""
     program: Program | None = None
     events: Sequence[Event] = ()
     """The integration events in the settings."""

@@ -172,8 +172,10 @@ def conditions(document: Document, sample: ReportSample) -> None:
 
 def calibration(document: Document, sample: ReportSample) -> None:
     document.heading(say("Calibration"))
-    if sample.calibration_label:
-        document.paragraph(say("A stored calibration was used: {text}.", text=sample.calibration_label))
+    if sample.calibration_borrowed:
+        document.paragraph(say("A stored calibration was used: {calibration}.", calibration=sample.calibration_label))
+    elif sample.calibration_label:
+        document.paragraph(sample.calibration_label)
     if sample.calibration is None:
         if not sample.calibration_label:
             document.paragraph(say("No calibration runs were used."))

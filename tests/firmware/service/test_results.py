@@ -1,11 +1,13 @@
 import csv
 import io
 import sqlite3
+import subprocess
 import time
 
 import pytest
 
 from tests.appliance import ASSAY_METHOD, STANDARDS, assay, form, imported_batch, peaks_csv, sample
+from tests.programs import program
 
 
 def shown(api, result, revision=""):
@@ -320,3 +322,13 @@ def test_a_list_shows_three_figures_with_the_total_among_them(api, monkeypatch):
     method = api.post("/methods", {**ASSAY_METHOD, "settings": {"calculation": "external", "compounds": compounds}})
     [result] = imported_batch(api, method["id"], [("sample", {}, [25, 25, 25, 25])])["results"]
     assert [each["label"] for each in result["headline"]] == ["A", "B", "Total"]
+
+
+def test_a_report_calls_a_calibration_stored_only_where_another_batch_made_it(api):
+    first = assay(api, sample("A", 150))
+    imported_batch(api, first["batch"]["method_id"], [sample("B", 250)])
+    for result_id, stored in ((1, False), (2, True)):
+        pdf = api.get(f"/results/{result_id}/report.pdf")
+        text = subprocess.run([program("pdftotext"), "-", "-"], input=pdf, capture_output=True, check=True).stdout
+        assert b"Calibration 1 of" in text
+        assert (b"A stored calibration" in text) == stored

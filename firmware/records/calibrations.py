@@ -116,7 +116,7 @@ class Calibrations:
             (record.sequence <= self._column.changed_after(), say("The column has been changed.")),
             (days is not None and age_days >= days, say("It is {days} days old or more.", days=days)),
             (
-                self._library.get(source.method_id, source.method_version).method.program != method.program,
+                self._library.of_batch(source).method.program != method.program,
                 say("The method's program has been changed."),
             ),
         )

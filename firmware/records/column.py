@@ -59,7 +59,7 @@ class ColumnHistory:
                 first_run.sequence,
             ),
         )
-        program = self._library.get(batch.method_id, batch.method_version).method.program
+        program = self._library.of_batch(batch).method.program
         return frozenset(
             row["check_id"]
             for row in rows

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from msgspec import Struct
 
 from firmware.records.audit import APPLIANCE, Audit
+from firmware.records.batches import BatchRecord
 from firmware.records.database import Database, as_json
 from firmware.records.errors import ConflictError, NotFoundError
 from firmware.records.settings import BODIES
@@ -56,6 +57,9 @@ class Library:
         if found is None:
             raise NotFoundError(say("There is no such method or version."))
         return found
+
+    def of_batch(self, batch: BatchRecord) -> MethodVersion:
+        return self.get(batch.method_id, batch.method_version)
 
     def of_preset(self, key: str) -> MethodVersion:
         return self.get(self._database.value("SELECT id FROM methods WHERE preset = ?", registry.standard(key).key))

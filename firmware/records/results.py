@@ -19,6 +19,8 @@ from methods.errors import InputError
 from methods.results import Quantity
 from methods.text import say
 
+ResultState = Literal["current", "passed", "failed", "approved", "unapproved", "withdrawn"]
+
 _SELECT = (
     "SELECT results.*, batches.name AS batch, state != 'finished' OR needs_analysis AS provisional "
     "FROM results CROSS JOIN batches ON batches.id = batch_id"
@@ -63,12 +65,12 @@ class ResultFilter(Struct, frozen=True, kw_only=True):
     method_id: int | None = None
     batch_id: int | None = None
     role: str = ""
-    state: Literal["current", "passed", "failed", "approved", "unapproved", "withdrawn"] = "current"
+    state: ResultState = "current"
     since: date | None = None
     until: date | None = None
 
 
-_STATES = {
+_STATES: dict[ResultState, str] = {
     "current": "NOT withdrawn",
     "passed": "NOT withdrawn AND passed",
     "failed": "NOT withdrawn AND NOT passed",

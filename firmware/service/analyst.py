@@ -53,7 +53,7 @@ class Analyst:
                 error = InputError(
                     say("The calculation failed unexpectedly. The runs are kept; send a support bundle.")
                 )
-                method = self._store.library.get(batch.method_id, batch.method_version)
+                method = self._store.library.of_batch(batch)
                 evaluation = Evaluation(batch, method, [run for run in runs if run.counts], None, None, error)
             self._save(evaluation, APPLIANCE, "")
 

@@ -77,7 +77,7 @@ class Evaluation:
 
 
 def evaluate(store: Store, batch: BatchRecord, runs: Sequence[RunRecord]) -> Evaluation:
-    method = store.library.get(batch.method_id, batch.method_version)
+    method = store.library.of_batch(batch)
     counted = [run for run in runs if run.counts]
     stored = _stored_calibration(store, batch, method, runs)
     try:

@@ -43,7 +43,7 @@ class Planner:
         self._store = store
 
     def method_of(self, batch: BatchRecord) -> Method:
-        return self._store.library.get(batch.method_id, batch.method_version).method
+        return self._store.library.of_batch(batch).method
 
     def sequence(
         self, method_id: int, samples: Sequence[dict[str, Any]], *, simulated: bool, calibrate: bool

@@ -25,7 +25,6 @@ from firmware.service.planner import line_problem, queue_next, same_injection
 from firmware.service.raw import checksum
 from firmware.upkeep.swap import restore_is_ready
 from methods.errors import InputError
-from methods.standard import Method
 from methods.text import say
 
 log = logging.getLogger(__name__)
@@ -116,7 +115,7 @@ class Sequencer:
 
     def _require_runnable(self, batch: BatchRecord, status: Status) -> None:
         """Refuse now what would otherwise stop the batch in the night."""
-        method = self._method(batch)
+        method = self._store.library.of_batch(batch).method
         runs = self._store.runs.of_batch(batch.id)
         if not any(run.pending for run in runs):
             raise ConflictError(say("This batch has no run left to make."))
@@ -158,7 +157,7 @@ class Sequencer:
 
     def _begin(self, batch: BatchRecord, status: Status) -> None:
         store = self._store
-        method = self._method(batch)
+        method = self._store.library.of_batch(batch).method
         store.disk().require(bytes_needed(method.program))
         with store.database.transaction():
             batch, run = store.batches.get(batch.id), store.runs.next_queued(batch.id)
@@ -246,6 +245,3 @@ class Sequencer:
             if batch.state == "running":
                 self._store.audit.record(user, "batch.pause", f"batch {batch.id}", reason=reason)
             self._store.batches.update(batch.id, state="paused", pause_reason=reason)
-
-    def _method(self, batch: BatchRecord) -> Method:
-        return self._store.library.get(batch.method_id, batch.method_version).method

@@ -1,11 +1,10 @@
 """Results: search, revisions and approval."""
 
 from datetime import date
-from typing import Literal
 
 from msgspec import Struct
 
-from firmware.records.results import ResultFilter, ResultRecord, RevisionRecord
+from firmware.records.results import ResultFilter, ResultRecord, ResultState, RevisionRecord
 from firmware.records.revision import Revision
 from firmware.service.reports import designation
 from methods import registry
@@ -21,7 +20,7 @@ class ResultQuery(Paging, frozen=True, kw_only=True):
     method_id: Id | None = None
     batch_id: Id | None = None
     role: Name = ""
-    state: Literal["current", "passed", "failed", "approved", "unapproved", "withdrawn"] = "current"
+    state: ResultState = "current"
     since: date | None = None
     until: date | None = None
 

@@ -14,6 +14,7 @@ from firmware.records.audit import Audit
 from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import Database, as_json, pack, unpack
 from firmware.records.errors import ConflictError, NotFoundError
+from firmware.records.numbering import next_revision
 from firmware.records.revision import Revision
 from firmware.records.wall_clock import stamp
 from methods.errors import InputError
@@ -148,9 +149,7 @@ class Results:
             and (old["fingerprint"] == fingerprint or self._says(old, revision))
         ):
             return int(old["id"])
-        number = old["revision"] + 1 if old else 1
         columns = {
-            "revision": number,
             "fingerprint": fingerprint,
             "search_text": _search_text(sample.name, batch, last_run.operator),
             "sequence": last_run.sequence,
@@ -165,14 +164,15 @@ class Results:
         if old:
             result_id = int(old["id"])
             self._database.update("results", result_id, **columns)
-            before = self.revision(result_id, number - 1).sample.reported
+            before = self.revision(result_id, old["revision"]).sample.reported
             if user or old["approved"] or before != sample.reported:
                 subject = f"result {result_id}"
                 self._audit.record(user, "result.revise", subject, old=before, new=sample.reported, reason=reason)
         else:
-            result_id = self._database.insert(
-                "results", batch_id=batch.id, method_id=batch.method_id, name=sample.name, role=sample.role, **columns
-            )
+            columns |= {"batch_id": batch.id, "method_id": batch.method_id, "name": sample.name, "role": sample.role}
+            result_id = self._database.insert("results", revision=0, **columns)
+        number = next_revision(self._database, result_id, old["revision"] if old else 0)
+        self._database.update("results", result_id, revision=number)
         self._database.insert(
             "revisions",
             result_id=result_id,

@@ -4,6 +4,8 @@ A released step never changes: a new format is a new step at the end. The versio
 No table is WITHOUT ROWID, because the SQLite 3.40 of Raspberry Pi OS Bookworm finds damage in sound ones.
 """
 
+from firmware.records import schema_backups, schema_limits
+
 _VERSION_1 = """
 CREATE TABLE settings (
     key TEXT PRIMARY KEY,
@@ -225,5 +227,5 @@ CREATE TABLE column_entries (
 );
 """
 
-MIGRATIONS = (_VERSION_1, _COLUMN_ENTRIES)
+MIGRATIONS = (_VERSION_1, _COLUMN_ENTRIES, schema_backups.TABLES + schema_limits.TABLES + "SELECT 1")
 SCHEMA_VERSION = len(MIGRATIONS)

@@ -1,0 +1,34 @@
+"""A person is told how many approvals an action would undo, before it does."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+from firmware.records.errors import ConflictError
+from methods.text import say
+
+_MAY_UNDO: ContextVar[int | None] = ContextVar("may_undo", default=None)
+
+
+class ApprovalsAtStakeError(ConflictError):
+    """Nothing was changed."""
+
+    def __init__(self, count: int) -> None:
+        super().__init__(say("Approvals that this would undo: {count}.", count=count))
+        self.count = count
+
+
+@contextmanager
+def may_undo(count: int | None) -> Iterator[None]:
+    """Within this, an action that would undo more approvals is refused. None allows any number."""
+    token = _MAY_UNDO.set(count)
+    try:
+        yield
+    finally:
+        _MAY_UNDO.reset(token)
+
+
+def require_agreed(undone: int) -> None:
+    agreed = _MAY_UNDO.get()
+    if agreed is not None and undone > agreed:
+        raise ApprovalsAtStakeError(undone)

@@ -3,10 +3,11 @@
 import logging
 
 from flask import Response, request
-from msgspec import Struct
+from msgspec import UNSET, Struct, UnsetType
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from firmware.control.protocol import ControlUnavailableError
+from firmware.records.approvals import ApprovalsAtStakeError
 from firmware.records.errors import ConflictError, NotFoundError, StorageError, disk_problem
 from methods.errors import InputError
 from methods.text import say
@@ -19,11 +20,14 @@ _STATUS = ((NotFoundError, 404), (ConflictError, 409), (StorageError, 507), (Inp
 
 class Refusal(Struct, frozen=True):
     error: str
+    approvals: int | UnsetType = UNSET
+    """With 409: how many approvals the request would undo, where that is more than it agreed to."""
 
 
 def refuse(error: Exception) -> Response:
     status, message = _explain(error)
-    response = json_response(Refusal(message), status)
+    approvals = error.count if isinstance(error, ApprovalsAtStakeError) else UNSET
+    response = json_response(Refusal(message, approvals), status)
     if isinstance(error, HTTPException):
         response.headers.extend((name, value) for name, value in error.get_headers() if name != "Content-Type")
     if status == 401:

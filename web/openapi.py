@@ -11,10 +11,29 @@ from flask import Response
 from firmware.version import VERSION
 from web.access import CSRF_HEADER, SESSION_COOKIE
 from web.errors import Refusal
+from web.preconditions import MAX_UNDONE, UNDO_HEADER
 from web.routing import Route, Routes
 
 _SCHEMAS = "#/components/schemas/{name}"
 _SIGNED_IN: list[dict[str, list[str]]] = [{"token": []}, {"session": [], "csrf": []}]
+_ETAG = {
+    "description": "Changes with what a person can edit in the thing, and not with its progress or the language.",
+    "schema": {"type": "string"},
+}
+_IF_MATCH = {
+    "name": "If-Match",
+    "in": "header",
+    "required": False,
+    "description": "The ETag that was last seen, a list of them, or *. Without it the request is taken.",
+    "schema": {"type": "string"},
+}
+_UNDO = {
+    "name": UNDO_HEADER,
+    "in": "header",
+    "required": False,
+    "description": "The most approvals that this may undo; more gets 409 with `approvals`. Without it, any number.",
+    "schema": {"type": "integer", "minimum": 0, "maximum": MAX_UNDONE},
+}
 
 
 def openapi_document(groups: Sequence[Routes]) -> dict[str, Any]:
@@ -48,6 +67,7 @@ def openapi_document(groups: Sequence[Routes]) -> dict[str, Any]:
 def _operation(tag: str, route: Route, schemas: dict[Any, Any], components: dict[str, Any]) -> dict[str, Any]:
     summary, _, description = (inspect.getdoc(route.view) or "").partition("\n\n")
     refusal = {"description": "Refused.", "content": {"application/json": {"schema": schemas[Refusal]}}}
+    stale = {"412": {**refusal, "description": "If-Match is stale. Nothing was changed."}}
     operation = {
         "operationId": route.view.__name__,
         "tags": [tag],
@@ -56,7 +76,7 @@ def _operation(tag: str, route: Route, schemas: dict[Any, Any], components: dict
         "x-permission": route.needs,
         "security": {"public": [], "read": [{}, *_SIGNED_IN], "stop": [{}, *_SIGNED_IN]}.get(route.needs, _SIGNED_IN),
         "parameters": _parameters(route, schemas, components),
-        "responses": {**_success(route, schemas), "default": refusal},
+        "responses": {**_success(route, schemas), **(stale if route.takes_if_match else {}), "default": refusal},
     }
     body = schemas.get(route.hints.get("body"))
     if "upload" in route.hints:
@@ -79,12 +99,13 @@ def _parameters(route: Route, schemas: dict[Any, Any], components: dict[str, Any
             {"name": name, "in": "query", "required": name in query["required"], "schema": schema}
             for name, schema in query["properties"].items()
         ]
-    return parameters
+    return parameters + [_IF_MATCH] * route.takes_if_match + [_UNDO] * route.may_undo_approvals
 
 
 def _success(route: Route, schemas: dict[Any, Any]) -> dict[str, Any]:
     returns = route.hints["return"]
+    done = {"description": "Done.", **({"headers": {"ETag": _ETAG}} if route.gives_tag else {})}
     if returns is type(None):
-        return {"204": {"description": "Done."}}
+        return {"204": done}
     content = {route.media_type: {} if returns is Response else {"schema": schemas[returns]}}
-    return {str(route.status): {"description": "Done.", "content": content}}
+    return {str(route.status): {**done, "content": content}}

@@ -10,10 +10,12 @@ from flask import Flask, Response, request
 from msgspec import Meta, Struct
 
 from firmware.files.model import MAX_FILE_BYTES
+from firmware.records.approvals import may_undo
 from methods.errors import InputError
 from methods.registry import convert
 from methods.text import say
-from web.access import Permission, authorise
+from web.access import Call, Permission, authorise
+from web.preconditions import Editable, approvals_agreed, require_seen
 from web.wording import asked_language, translated
 
 PREFIX = "/api/v1"
@@ -57,14 +59,46 @@ class Route:
     media_type: str
     max_upload_bytes: int
     hints: dict[str, Any]
+    tagged: Editable | None = None
+    """What it shows or changes, if that has an entity tag."""
+
+    @property
+    def gives_tag(self) -> bool:
+        return self.tagged is not None and self.method != "DELETE"
+
+    @property
+    def takes_if_match(self) -> bool:
+        """A route that makes a new thing gives its tag, but has none to compare with."""
+        return self.tagged is not None and (self.status != 201 or "{" in self.path)
+
+    @property
+    def may_undo_approvals(self) -> bool:
+        """Stop is left out, so that no header can get it refused."""
+        return self.method != "GET" and self.needs in ("operator", "administrator")
 
     def __call__(self, **path_ids: int) -> Response:
         call = authorise(self.needs)
         request.max_content_length = self.max_upload_bytes if "upload" in self.hints else MAX_JSON_BYTES
-        answer = self.view(call, **path_ids, **self._arguments())
+        with may_undo(approvals_agreed() if self.may_undo_approvals else None):
+            arguments = self._arguments()
+            if not (self.tagged and self.takes_if_match) or self.method == "GET":
+                return self._respond(call, path_ids, arguments)
+            # A change that sends no tag takes its turn too, or it could come between another's check and change.
+            with self.tagged.lock(call, path_ids):
+                require_seen(self.tagged.tag(call, path_ids))
+                return self._respond(call, path_ids, arguments)
+
+    def _respond(self, call: Call, path_ids: dict[str, int], arguments: dict[str, Any]) -> Response:
+        answer = self.view(call, **path_ids, **arguments)
         if isinstance(answer, Response):
             return answer
-        return Response(status=204) if answer is None else json_response(answer, self.status)
+        response = Response(status=204) if answer is None else json_response(answer, self.status)
+        if self.tagged and self.gives_tag:
+            tag = self.tagged.tag(call, path_ids, answer)
+            if self.method == "GET":
+                require_seen(tag)
+            response.set_etag(tag)
+        return response
 
     def _arguments(self) -> dict[str, Any]:
         arguments: dict[str, Any] = {}
@@ -97,10 +131,13 @@ class Routes:
         status: int = 200,
         media_type: str = "application/json",
         max_upload_bytes: int = MAX_FILE_BYTES + MAX_JSON_BYTES,
+        tagged: Editable | None = None,
     ) -> Callable[[View], View]:
         def declare(view: View) -> View:
             hints = get_type_hints(view, include_extras=True)
-            self.routes.append(Route(method, PREFIX + path, needs, view, status, media_type, max_upload_bytes, hints))
+            self.routes.append(
+                Route(method, PREFIX + path, needs, view, status, media_type, max_upload_bytes, hints, tagged)
+            )
             return view
 
         return declare

@@ -8,6 +8,7 @@ from firmware.control.protocol import Column
 from firmware.records.fitted_column import ColumnEntry
 from firmware.service.column_change import changing_column
 from web.access import Call
+from web.preconditions import Editable
 from web.routing import Name, Paging, Reason, Routes
 
 route = Routes("Quality")
@@ -35,20 +36,33 @@ class ColumnEntries(Struct, frozen=True):
     next_offset: int | None
 
 
-@route("GET", "/column", "read")
+def _with_entry(call: Call, shown: Column) -> object:
+    """A new column may have the name and the limit of the old one."""
+    return shown, call.store.fitted_column.latest()
+
+
+COLUMN = Editable(
+    stored=lambda call: _with_entry(call, call.store.fitted_column.present()),
+    answer=Column,
+    shown=_with_entry,
+    whole=lambda call: "column",
+)
+
+
+@route("GET", "/column", "read", tagged=COLUMN)
 def get_column(call: Call) -> Column:
     """The column that is fitted. An empty name or a null limit is not known."""
     return call.store.fitted_column.present()
 
 
-@route("POST", "/column-change", "operator")
+@route("POST", "/column-change", "operator", tagged=COLUMN)
 def note_column_change(call: Call, body: ColumnChange) -> None:
     """Record that the column was changed. Every stored calibration lapses."""
     with changing_column(call.store, call.appliance.link, call.appliance.sequencer):
         call.store.fitted_column.change(Column(name=body.name.strip(), max_c=body.max_c), call.by, body.reason)
 
 
-@route("PATCH", "/column", "operator")
+@route("PATCH", "/column", "operator", tagged=COLUMN)
 def correct_column(call: Call, body: ColumnCorrection) -> Column:
     """Name the column that is fitted, or correct or confirm its name and limit. Calibrations stand."""
     with changing_column(call.store, call.appliance.link, call.appliance.sequencer):

@@ -17,6 +17,8 @@ from methods.program import Program
 from methods.standard import Method
 from web.access import Call
 from web.api.views import Labelled, labelled
+from web.merge_patch import Patch, whole_or_patched
+from web.preconditions import Editable
 from web.routing import MAX_JSON_BYTES, Id, Reason, Routes, Upload
 
 route = Routes("Methods")
@@ -79,6 +81,8 @@ class MethodPreview(Struct, frozen=True):
 
 class MethodChange(Struct, frozen=True, forbid_unknown_fields=True):
     method: Method | None = None
+    method_patch: Patch | None = None
+    """In place of `method`: how it differs from the latest version, as a JSON Merge Patch."""
     archived: bool | None = None
     reason: Reason = ""
 
@@ -105,6 +109,19 @@ class SampleRows(Struct, frozen=True):
     notes: list[str]
 
 
+def _decided(version: MethodVersion | MethodDetail) -> object:
+    # The method itself as well: after a restore, a version's number can come again.
+    return version.id, version.version, version.archived, version.method
+
+
+METHOD = Editable(
+    stored=lambda call, method_id: _decided(call.store.library.get(method_id)),
+    answer=MethodDetail,
+    shown=lambda call, answer: _decided(answer),
+    whole=lambda call, method_id: ("method", method_id),
+)
+
+
 @route("GET", "/standards", "read")
 def list_standards(call: Call) -> StandardList:
     """The standards that a method can be built on."""
@@ -125,7 +142,7 @@ def list_methods(call: Call) -> MethodList:
     return MethodList(call.store.library.all())
 
 
-@route("POST", "/methods", "administrator", status=201)
+@route("POST", "/methods", "administrator", status=201, tagged=METHOD)
 def create_method(call: Call, body: Method) -> MethodDetail:
     """Add a method."""
     return _detail(call.store.library.create(body, call.by))
@@ -137,19 +154,21 @@ def preview_method(call: Call, body: Method) -> MethodPreview:
     return _preview(body)
 
 
-@route("GET", "/methods/{method_id}", "read")
+@route("GET", "/methods/{method_id}", "read", tagged=METHOD)
 def get_method(call: Call, method_id: int, query: Version) -> MethodDetail:
     """A method, at its latest version or an earlier one."""
     return _detail(call.store.library.get(method_id, query.version))
 
 
-@route("PATCH", "/methods/{method_id}", "administrator")
+@route("PATCH", "/methods/{method_id}", "administrator", tagged=METHOD)
 def change_method(call: Call, method_id: int, body: MethodChange) -> MethodDetail:
     """Save a new version, or archive the method. Batches and results keep the version that they have."""
     library = call.store.library
     with call.store.database.transaction():
-        if body.method is not None:
-            library.revise(method_id, body.method, call.by, body.reason)
+        latest = msgspec.to_builtins(library.get(method_id).method)
+        method = whole_or_patched("method", body.method, body.method_patch, latest)
+        if method is not None:
+            library.revise(method_id, registry.convert(method, Method), call.by, body.reason)
         if body.archived is not None:
             library.archive(method_id, body.archived, call.by)
     return _detail(library.get(method_id))

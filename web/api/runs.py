@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from flask import Response
 from msgspec import Meta, Struct
-from msgspec.structs import replace
+from msgspec.structs import asdict, replace
 
 from firmware.control.protocol import Column
 from firmware.records.batches import RunRecord
@@ -21,7 +21,9 @@ from methods.integration import INTEGRATOR_VERSION
 from methods.results import Quantity, RunView
 from methods.text import say
 from web.access import Call
-from web.api.views import Labelled, RunSummary, labelled, run_summaries
+from web.api.views import Labelled, RunSummary, entered, labelled, run_summaries
+from web.merge_patch import Patch, whole_or_patched
+from web.preconditions import Editable
 from web.routing import Id, Name, Paging, Reason, Routes, download, given
 
 route = Routes("Runs")
@@ -34,8 +36,14 @@ class RunList(Struct, frozen=True):
     next_offset: int | None
 
 
-class RunDetail(Struct, frozen=True, kw_only=True):
+class RunEntries(Struct, frozen=True, kw_only=True):
     run: RunSummary
+    settings: dict[str, Any]
+    """Those that its batch has now."""
+    results: list[ResultRecord]
+
+
+class RunDetail(RunEntries, frozen=True, kw_only=True):
     standard: str
     method_id: int
     method_version: int
@@ -47,7 +55,6 @@ class RunDetail(Struct, frozen=True, kw_only=True):
     """Its peaks and shaded stretches. `run` and `blank` are run ids."""
     compounds: list[Labelled]
     """The keys that `peak_names` may hold."""
-    results: list[ResultRecord]
     integrator_version: int
     """The one that an edit or a reprocessing would use. The view names the one that found its peaks."""
     stale_edits: list[int]
@@ -73,6 +80,8 @@ class RunChange(Struct, frozen=True, forbid_unknown_fields=True):
     role: Name | None = None
     fields: dict[str, Any] | None = None
     """All of them. Manual integration goes in `edits`, and corrected names in `peak_names`."""
+    fields_patch: Patch | None = None
+    """In place of `fields`: only those that change, as a JSON Merge Patch."""
     vial: Name | None = None
     skipped: bool | None = None
     """For a run that is still to be made."""
@@ -83,13 +92,23 @@ class RunChange(Struct, frozen=True, forbid_unknown_fields=True):
 
 
 class Trial(Struct, frozen=True, forbid_unknown_fields=True):
-    fields: dict[str, Any]
+    fields: dict[str, Any] | None = None
+    fields_patch: Patch | None = None
+    """In place of `fields`: how they differ from those that are stored, as a JSON Merge Patch."""
 
 
 class Preview(Struct, frozen=True):
     view: RunView | None
     quantities: list[Quantity]
     problem: str
+
+
+RUN = Editable(
+    stored=lambda call, run_id: entered(call.store.runs.get(run_id)),
+    answer=RunEntries,
+    shown=lambda call, answer: entered(answer.run),
+    whole=lambda call, run_id: ("batch", call.store.runs.get(run_id).batch_id),
+)
 
 
 @route("GET", "/runs", "read")
@@ -99,7 +118,7 @@ def list_runs(call: Call, query: Paging) -> RunList:
     return RunList(run_summaries(call.appliance, found[: query.limit]), query.next_offset(len(found)))
 
 
-@route("GET", "/runs/{run_id}", "read")
+@route("GET", "/runs/{run_id}", "read", tagged=RUN)
 def get_run(call: Call, run_id: int, query: AsIn) -> RunDetail:
     """A run with its peaks: as they are, or as a revision of a result was made from them."""
     run, view = _seen(call, run_id, query)
@@ -108,9 +127,8 @@ def get_run(call: Call, run_id: int, query: AsIn) -> RunDetail:
     batch = call.store.batches.get(run.batch_id)
     method = call.appliance.planner.method_of(batch)
     standard = registry.standard(method.standard)
-    results = call.store.results.of_batch(batch.id)
     return RunDetail(
-        run=run_summaries(call.appliance, [run])[0],
+        **asdict(_entries(call, run)),
         standard=method.standard,
         method_id=batch.method_id,
         method_version=batch.method_version,
@@ -118,10 +136,15 @@ def get_run(call: Call, run_id: int, query: AsIn) -> RunDetail:
         column=call.store.fitted_column.of_run(run),
         view=view if view or query.result else run_view(call.appliance, run),
         compounds=labelled(standard.compounds(registry.parse_settings(standard, batch.settings))),
-        results=[each for each in results if each.role == run.role and each.name == (run.name.strip() or run.label)],
         integrator_version=INTEGRATOR_VERSION,
         stale_edits=[] if replayed or query.result else stale_edits(call.appliance, run),
     )
+
+
+@route("GET", "/runs/{run_id}/entries", "read", tagged=RUN)
+def get_run_entries(call: Call, run_id: int) -> RunEntries:
+    """A run without its peaks, which is quick enough to ask for every few seconds. It has the run's ETag."""
+    return _entries(call, call.store.runs.get(run_id))
 
 
 @route("GET", "/runs/{run_id}/trace", "read")
@@ -151,10 +174,11 @@ def export_trace_andi(call: Call, run_id: int, query: AsIn) -> Response:
     return download(content, f"{'simulated-' * run.simulated}run-{run_id}.cdf", "application/x-netcdf")
 
 
-@route("PATCH", "/runs/{run_id}", "operator")
+@route("PATCH", "/runs/{run_id}", "operator", tagged=RUN)
 def change_run(call: Call, run_id: int, body: RunChange) -> RunDetail:
     """Edit or skip a queued run; or correct or exclude one that has been made, which gives a new revision."""
     run = call.store.runs.get(run_id)
+    body = replace(body, fields=whole_or_patched("fields", body.fields, body.fields_patch, run.fields))
     made = run.state in ("complete", "interrupted")
     if given(body, "skipped", "vial") if made else given(body, "excluded"):
         raise ConflictError(say("Only a queued run can be skipped, and only a finished one excluded."))
@@ -165,32 +189,43 @@ def change_run(call: Call, run_id: int, body: RunChange) -> RunDetail:
     return get_run(call, run_id, AsIn())
 
 
-@route("POST", "/runs/{run_id}/accept-peak", "operator")
+@route("POST", "/runs/{run_id}/accept-peak", "operator", tagged=RUN)
 def accept_peak(call: Call, run_id: int, body: AcceptedPeak) -> RunDetail:
     """Accept a doubtful peak as it is integrated, which gives a new revision. `area` is the one that was looked at."""
     call.appliance.analyst.accept_peak(run_id, body, call.by)
     return get_run(call, run_id, AsIn())
 
 
-@route("POST", "/runs/{run_id}/preview", "operator")
+@route("POST", "/runs/{run_id}/preview", "operator", tagged=RUN)
 def preview_run(call: Call, run_id: int, body: Trial) -> Preview:
     """The peaks and results that other fields, such as manual edits, would give. Nothing is saved."""
-    run = replace(call.store.runs.get(run_id), fields=body.fields)
+    stored = call.store.runs.get(run_id)
+    fields = whole_or_patched("fields", body.fields, body.fields_patch, stored.fields)
+    run = stored if fields is None else replace(stored, fields=fields)
     evaluation = call.appliance.analyst.preview(run)
     view = evaluation.views().get(run_id) or run_view(call.appliance, run, strict=True)
     return Preview(view, evaluation.quantities(run_id), str(evaluation.error or ""))
 
 
-@route("POST", "/runs/{run_id}/repeat", "operator", status=201)
+@route("POST", "/runs/{run_id}/repeat", "operator", status=201, tagged=RUN)
 def repeat_run(call: Call, run_id: int) -> RunDetail:
     """Queue the same injection again."""
     return get_run(call, call.appliance.planner.repeat(run_id, call.by).id, AsIn())
 
 
-@route("DELETE", "/runs/{run_id}", "operator")
+@route("DELETE", "/runs/{run_id}", "operator", tagged=RUN)
 def remove_run(call: Call, run_id: int) -> None:
     """Take a run that has not begun out of its queue."""
     call.appliance.planner.remove(run_id, call.by)
+
+
+def _entries(call: Call, run: RunRecord) -> RunEntries:
+    results = call.store.results.of_batch(run.batch_id)
+    return RunEntries(
+        run=run_summaries(call.appliance, [run])[0],
+        settings=call.store.batches.get(run.batch_id).settings,
+        results=[each for each in results if each.role == run.role and each.name == (run.name.strip() or run.label)],
+    )
 
 
 def _seen(call: Call, run_id: int, query: AsIn) -> tuple[RunRecord, RunView | None]:

@@ -12,6 +12,7 @@ from firmware.records.settings import ApplianceSettings
 from firmware.records.wall_clock import ClockSource
 from firmware.version import VERSION
 from web.access import Call
+from web.preconditions import Editable
 from web.routing import Name, Paging, Routes
 
 route = Routes("Settings")
@@ -53,13 +54,26 @@ class AuditList(Struct, frozen=True):
     next_offset: int | None
 
 
-@route("GET", "/settings", "administrator")
+def _with_password(call: Call, shown: ApplianceSettings) -> object:
+    """Only administrators get a digest of it, and they can read the password itself in a backup."""
+    return shown, call.store.settings.current.mqtt.password
+
+
+SETTINGS = Editable(
+    stored=lambda call: _with_password(call, call.store.settings.current.without_secrets()),
+    answer=ApplianceSettings,
+    shown=_with_password,
+    whole=lambda call: "settings",
+)
+
+
+@route("GET", "/settings", "administrator", tagged=SETTINGS)
 def get_settings(call: Call) -> ApplianceSettings:
     """The appliance's settings. A stored password shows as eight asterisks."""
     return call.store.settings.current.without_secrets()
 
 
-@route("PATCH", "/settings", "administrator")
+@route("PATCH", "/settings", "administrator", tagged=SETTINGS)
 def change_settings(call: Call, body: dict[str, dict[str, Any]]) -> ApplianceSettings:
     """Change the settings that are given, section by section, and leave the others."""
     call.store.settings.change(body, call.by)

@@ -7,6 +7,7 @@ from msgspec import Meta, Struct
 from firmware.records.accounts import Token, User, UserRole
 from web.access import Call
 from web.api.session import Password
+from web.preconditions import Editable
 from web.routing import Id, Name, Routes
 
 route = Routes("Users")
@@ -43,19 +44,37 @@ class IssuedToken(Struct, frozen=True):
     token: str
 
 
+def _with_password(call: Call, shown: User) -> object:
+    return shown, call.store.accounts.password_stamp(shown)
+
+
+USER = Editable(
+    stored=lambda call, user_id: _with_password(call, call.store.accounts.user(user_id)),
+    answer=User,
+    shown=_with_password,
+    whole=lambda call, user_id: ("user", user_id),
+)
+
+
 @route("GET", "/users", "administrator")
 def list_users(call: Call) -> UserList:
     """Every user."""
     return UserList(call.store.accounts.users())
 
 
-@route("POST", "/users", "administrator", status=201)
+@route("POST", "/users", "administrator", status=201, tagged=USER)
 def create_user(call: Call, body: NewUser) -> User:
     """Add a user."""
     return call.store.accounts.create(body.name, body.password, body.role, call.by)
 
 
-@route("PATCH", "/users/{user_id}", "administrator")
+@route("GET", "/users/{user_id}", "administrator", tagged=USER)
+def get_user(call: Call, user_id: int) -> User:
+    """One user."""
+    return call.store.accounts.user(user_id)
+
+
+@route("PATCH", "/users/{user_id}", "administrator", tagged=USER)
 def change_user(call: Call, user_id: int, body: UserChange) -> User:
     """Change a user's role or password, or disable the user."""
     with call.store.database.transaction():

@@ -61,6 +61,11 @@ class BatchSummary(Struct, frozen=True, kw_only=True):
     analysing: bool
 
 
+def entered(run: RunRecord | RunSummary) -> object:
+    """What people decide about a run, for entity tags. How far it has got is no part of that."""
+    return run.id, run.role, run.fields, run.vial, run.state == "skipped", run.excluded, run.source
+
+
 def labelled(labels: dict[str, str]) -> list[Labelled]:
     return [Labelled(key, label) for key, label in labels.items()]
 

@@ -3,12 +3,12 @@
 import io
 import logging
 import platform
-import zipfile
 from importlib import metadata
 from logging.handlers import RotatingFileHandler
 
 import msgspec
 
+from firmware.files.archives import DatedZip
 from firmware.records.folder import DataFolder
 from firmware.records.schema import SCHEMA_VERSION
 from firmware.records.store import Store
@@ -47,7 +47,7 @@ def support_bundle(store: Store, status: object) -> bytes:
         "audit": [(entry.at, entry.action, entry.subject) for entry in store.audit.page("", _RECENT, 0)],
     }
     buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
+    with DatedZip(buffer) as archive:
         for name, content in parts.items():
             archive.writestr(f"{name}.json", msgspec.json.format(msgspec.json.encode(content)))
         for path in (*store.folder.logs.glob("*.log*"), *store.folder.control.glob("*.json")):

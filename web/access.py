@@ -99,7 +99,6 @@ def _identify(site: Site, *, touch: bool) -> Call:
     session = site.sessions.find(request.cookies.get(SESSION_COOKIE, ""), touch=touch)
     if session is None:
         return Call(site)
-    user = accounts.user(session.user_id)
-    if user.disabled or accounts.password_stamp(user) != session.password_stamp:
+    if accounts.session_stamp(session.user_id) != session.stamp:
         return Call(site)
-    return Call(site, user, session)
+    return Call(site, accounts.user(session.user_id), session)

@@ -12,14 +12,17 @@ from web.api import ROUTE_GROUPS
 from web.errors import refuse
 from web.origin import add_security_headers, require_known_host
 from web.routing import MAX_JSON_BYTES
+from web.session_files import SessionFiles
 from web.sessions import Sessions, Throttle
 
 
 def create_app(appliance: Appliance, now_s: Callable[[], float] = time.monotonic) -> Flask:
     app = Flask("web")
     app.config["MAX_CONTENT_LENGTH"] = MAX_JSON_BYTES
-    app.extensions["retrogc"] = Site(appliance, Sessions(now_s), Throttle(now_s))
-    app.before_request(lambda: require_known_host(appliance.store.settings.current.access.host_names))
+    store = appliance.store
+    sessions = Sessions(now_s, SessionFiles(store.folder.records / "sessions"), store.clock.boot_id())
+    app.extensions["retrogc"] = Site(appliance, sessions, Throttle(now_s))
+    app.before_request(lambda: require_known_host(store.settings.current.access.host_names))
     app.after_request(add_security_headers)
     app.register_error_handler(Exception, refuse)
     for group in ROUTE_GROUPS:

@@ -1,14 +1,18 @@
-"""Who is signed in, and how often someone may try. Held in memory, on the monotonic clock."""
+"""Who is signed in, and how often someone may try. Both go by the monotonic clock, which nobody can set."""
 
+import hashlib
+import hmac
 import math
 import secrets
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass
 
+from msgspec.structs import replace
 from werkzeug.exceptions import TooManyRequests
 
 from methods.text import say
+from web.session_files import Kept, SessionFiles
 
 SESSION_IDLE_S = 12 * 3600.0
 MAX_SESSIONS = 500
@@ -17,43 +21,81 @@ TRIES_AN_ADDRESS = 20
 FIRST_WAIT_S = 30.0
 LONGEST_WAIT_S = 900.0
 _FORGET_AFTER_S = 3600.0
+_SAVE_EVERY_S = 600.0
+"""It spares the card. After a restart a session may end this much early."""
 
 
-@dataclass
+@dataclass(frozen=True)
 class Session:
     key: str
-    csrf_token: str
     user_id: int
-    password_stamp: str
-    used_at_s: float
+    stamp: str
+    """The user's `session_stamp` at the sign-in."""
+
+    @property
+    def csrf_token(self) -> str:
+        return hmac.new(self.key.encode(), b"csrf", "sha256").hexdigest()
 
 
 class Sessions:
-    def __init__(self, now_s: Callable[[], float]) -> None:
-        self._now_s = now_s
-        self._lock = threading.Lock()
-        self._open: dict[str, Session] = {}
+    """Only a hash of each key is kept. A reboot ends them all, since a Pi cannot tell how long it was off."""
 
-    def open(self, user_id: int, password_stamp: str) -> Session:
-        session = Session(secrets.token_urlsafe(32), secrets.token_urlsafe(32), user_id, password_stamp, self._now_s())
+    def __init__(self, now_s: Callable[[], float], files: SessionFiles, boot_id: str) -> None:
+        self._now_s = now_s
+        self._files = files
+        self._boot_id = boot_id
+        self._lock = threading.Lock()
+        self._open = files.load()
+        self._drop_ended()
+
+    def open(self, user_id: int, stamp: str) -> Session:
+        session = Session(secrets.token_urlsafe(32), user_id, stamp)
+        name, kept = (
+            _hashed(session.key),
+            Kept(user_id=user_id, stamp=stamp, boot_id=self._boot_id, used_at_s=self._now_s()),
+        )
         with self._lock:
+            self._drop_ended()
             if len(self._open) >= MAX_SESSIONS:
-                del self._open[min(self._open.values(), key=lambda each: each.used_at_s).key]
-            self._open[session.key] = session
+                self._drop(min(self._open, key=lambda each: self._open[each].used_at_s))
+            self._open[name] = kept
+            self._files.save(name, kept)
         return session
 
     def find(self, key: str, *, touch: bool) -> Session | None:
         """Only changes `touch` a session: a live page that polls all night must not keep its user signed in."""
-        session = self._open.get(key)
-        if session is None or self._now_s() - session.used_at_s > SESSION_IDLE_S:
+        name = _hashed(key)
+        kept = self._open.get(name)
+        if kept is None or self._has_ended(kept):
             return None
         if touch:
-            session.used_at_s = self._now_s()
-        return session
+            with self._lock:
+                self._files.catch_up()
+                if name in self._open:
+                    self._open[name] = used = replace(kept, used_at_s=self._now_s())
+                    if used.used_at_s // _SAVE_EVERY_S != kept.used_at_s // _SAVE_EVERY_S:
+                        self._files.save(name, used)
+        return Session(key, kept.user_id, kept.stamp)
 
     def close(self, key: str) -> None:
         with self._lock:
-            self._open.pop(key, None)
+            self._drop(_hashed(key))
+
+    def _has_ended(self, kept: Kept) -> bool:
+        return kept.boot_id != self._boot_id or not 0 <= self._now_s() - kept.used_at_s <= SESSION_IDLE_S
+
+    def _drop_ended(self) -> None:
+        self._files.catch_up()
+        for name in [name for name, kept in self._open.items() if self._has_ended(kept)]:
+            self._drop(name)
+
+    def _drop(self, name: str) -> None:
+        self._open.pop(name, None)
+        self._files.delete(name)
+
+
+def _hashed(key: str) -> str:
+    return hashlib.sha256(key.encode()).hexdigest()
 
 
 class Throttle:

@@ -85,10 +85,10 @@ class Accounts:
     def named(self, name: str) -> User | None:
         return self._database.first(User, "SELECT * FROM users WHERE folded_name = ?", fold(name))
 
-    def password_stamp(self, user: User) -> str:
-        """Changes with the password, so that a session can tell when it has been outlived."""
-        stamp: str = self._database.value("SELECT password_hash FROM users WHERE id = ?", user.id)
-        return stamp
+    def session_stamp(self, user_id: int) -> str | None:
+        """Changes for good with the password and with disabling, so that a session can tell when it has ended."""
+        stored = self._database.value("SELECT password_hash FROM users WHERE id = ? AND NOT disabled", user_id)
+        return _hash_token(f"{stored} {self._settings.recall(f'user {user_id} disabled')}") if stored else None
 
     def authenticate(self, name: str, password: str) -> User | None:
         user = self.named(name)
@@ -96,7 +96,7 @@ class Accounts:
             # As slow as a wrong password, so that the delay does not tell which names exist.
             _scrypt(password, "", *SCRYPT_COST)
             return None
-        stored = self.password_stamp(user)
+        stored = self._database.value("SELECT password_hash FROM users WHERE id = ?", user.id)
         _, n, r, p, salt, _ = stored.split(":")
         matches = secrets.compare_digest(_scrypt(password, salt, int(n), int(r), int(p)), stored)
         return user if matches and not user.disabled else None
@@ -150,6 +150,8 @@ class Accounts:
             if not self._database.value("SELECT 1 FROM users WHERE role = 'administrator' AND NOT disabled"):
                 raise ConflictError(say("The appliance must keep at least one administrator."))
             new = self.user(user_id)
+            if new.disabled != old.disabled:
+                self._settings.remember(f"user {user_id} disabled", secrets.token_hex(8))
             if new != old:
                 self._audit.record(by, "user.change", f"user {user_id}", old=old, new=new)
             return new

@@ -120,7 +120,7 @@ def _authenticate(call: Call, name: str, password: str) -> User:
 def _open_session(call: Call, user: User) -> SessionState:
     if call.session:
         call.site.sessions.close(call.session.key)
-    session = call.site.sessions.open(user.id, call.store.accounts.password_stamp(user))
+    session = call.site.sessions.open(user.id, call.store.accounts.session_stamp(user.id) or "")
     _set_cookie(session.key)
     return get_session(Call(call.site, user, session))
 

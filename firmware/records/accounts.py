@@ -85,6 +85,11 @@ class Accounts:
     def named(self, name: str) -> User | None:
         return self._database.first(User, "SELECT * FROM users WHERE folded_name = ?", fold(name))
 
+    def password_stamp(self, user: User) -> str:
+        """Changes with the password."""
+        stamp: str = self._database.value("SELECT password_hash FROM users WHERE id = ?", user.id)
+        return stamp
+
     def session_stamp(self, user_id: int) -> str | None:
         """Changes for good with the password and with disabling, so that a session can tell when it has ended."""
         stored = self._database.value("SELECT password_hash FROM users WHERE id = ? AND NOT disabled", user_id)
@@ -96,7 +101,7 @@ class Accounts:
             # As slow as a wrong password, so that the delay does not tell which names exist.
             _scrypt(password, "", *SCRYPT_COST)
             return None
-        stored = self._database.value("SELECT password_hash FROM users WHERE id = ?", user.id)
+        stored = self.password_stamp(user)
         _, n, r, p, salt, _ = stored.split(":")
         matches = secrets.compare_digest(_scrypt(password, salt, int(n), int(r), int(p)), stored)
         return user if matches and not user.disabled else None

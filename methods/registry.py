@@ -18,6 +18,9 @@ from methods.text import say
 
 __all__ = ["convert", "parse_fields", "parse_method", "parse_settings", "preset", "standard", "standards"]
 
+LARGEST = 1e30
+"""No quantity is larger, or smaller than its inverse. Products and squares of such numbers stay finite."""
+
 
 @cache
 def standards() -> dict[str, Standard]:
@@ -54,6 +57,8 @@ def parse_method(data: Mapping[str, Any]) -> Method:
 def parse_settings(standard: Standard, data: Mapping[str, Any]) -> Any:
     """An instance of `standard.settings`."""
     settings = convert(standard.settings.accept(data) if isinstance(data, Mapping) else data, standard.settings)
+    # A limit is only compared with, and a huge one is a way to say that there is none.
+    _require_ordinary({key: value for key, value in data.items() if key != "limits"})
     check_events(settings.events)
     for limit in settings.limits:
         if limit.key not in (keys := standard.result_labels(settings)):
@@ -72,4 +77,19 @@ def parse_fields(standard: Standard, role: str, data: Mapping[str, Any]) -> Any:
         hint = unknown(role, standard.roles)
         raise InputError(say("“{role}” is not a role in this method. {hint}", role=role[:60], hint=hint))
     fields = standard.roles[role].fields
-    return convert(fields.accept(data) if isinstance(data, Mapping) else data, fields)
+    parsed = convert(fields.accept(data) if isinstance(data, Mapping) else data, fields)
+    _require_ordinary(data)
+    return parsed
+
+
+def _require_ordinary(data: object, path: str = "") -> None:
+    if isinstance(data, Mapping):
+        for key, value in data.items():
+            _require_ordinary(value, f"{path}.{key}" if path else str(key))
+    elif isinstance(data, list | tuple):
+        for number, value in enumerate(data, 1):
+            _require_ordinary(value, f"{path}[{number}]")
+    elif isinstance(data, int | float) and data and not 1 / LARGEST <= abs(data) <= LARGEST:
+        raise InputError(
+            say("“{key}” is too small or too large to compute with: {value:g}.", key=path[:200], value=data)
+        )

@@ -16,6 +16,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+_NOT_FOR_FILES = ("idna", "punycode", "raw-unicode-escape", "unicode-escape", "utf-7")
 _RUSSIAN = "оеаинтсрвлкмдпуяыьгзб"
 _PERSIAN = "ايردنهومتبسلکكشزفگع"
 # Each code page with the commonest letters of the language that it is used for, and less weight if it is rare.
@@ -66,16 +67,25 @@ def check_size(size_bytes: int, limit_bytes: int) -> None:
 def decode(data: bytes, encoding: str | None = None) -> Text:
     declared = next((name for mark, name in _MARKS if data.startswith(mark)), None) or encoding or _wide(data)
     guessed = ""
+    if declared and not _is_encoding(declared):
+        raise InputError(say("There is no text encoding called “{name}”.", name=repr(declared[:60])[1:-1]))
     try:
         text = data.decode(declared or "utf-8")
-    except LookupError:
-        raise InputError(say("There is no text encoding called “{name}”.", name=encoding)) from None
     except ValueError:
         if declared and codecs.lookup(declared).name != "utf-8":
             raise InputError(say("The file is truncated, or is not {name} text.", name=declared)) from None
         guessed = "UTF-8" if declared or _mostly_utf8(data) else _code_page(data)
         text = data.decode(guessed, errors="replace")
     return Text(unify_lines(text), guessed)
+
+
+def _is_encoding(name: str) -> bool:
+    """Python's codecs include some that are not for files, of which a few are slow or give what is not Unicode."""
+    try:
+        "".encode(name)
+        return codecs.lookup(name).name not in _NOT_FOR_FILES
+    except (LookupError, ValueError):
+        return False
 
 
 def unify_lines(text: str) -> str:

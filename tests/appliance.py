@@ -31,9 +31,13 @@ class FakeWallClock(WallClock):
         self.moment = datetime(2026, 3, 2, 8, 0, tzinfo=UTC)
         self.on_network = True
         self.boot = "first"
+        self.up_s = 0.0
 
     def now(self):
         return self.moment
+
+    def uptime_s(self):
+        return self.up_s
 
     def synchronised(self):
         return self.on_network
@@ -46,6 +50,7 @@ class FakeWallClock(WallClock):
 
     def skip(self, **span):
         self.moment += timedelta(**span)
+        self.up_s += max(timedelta(**span).total_seconds(), 0)
 
 
 class Lab:

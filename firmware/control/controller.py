@@ -223,6 +223,8 @@ class Controller:
                 admit(command, self.rig)
                 self._guard_oven(command.column)
                 self._run = Run(command, self.rig, self._oven, self._signal, self._disk)
+            case protocol.AmendContext() if self._run:
+                self._run.amend(command)
             case protocol.SelfTest():
                 self._require_free(switching=command.pulse_relays)
                 self._job = Tester(self.rig, self._signal, command.pulse_relays)

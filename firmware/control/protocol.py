@@ -142,6 +142,13 @@ class StartRun(_Command, frozen=True, kw_only=True):
     column: Column = Column()
 
 
+class AmendContext(_Command, frozen=True):
+    """Replace these keys of the run's `context`. It does nothing once the run has been injected."""
+
+    run_id: str
+    changes: dict[str, Any]
+
+
 class Inject(_Command, frozen=True):
     """The operator has injected by hand."""
 
@@ -167,7 +174,7 @@ class SetSimulatorFault(_Command, frozen=True):
     active: bool
 
 
-Command = StartRun | Inject | Stop | ClearFault | SelfTest | Autotune | SetSimulatorFault
+Command = StartRun | AmendContext | Inject | Stop | ClearFault | SelfTest | Autotune | SetSimulatorFault
 
 
 class ControlUnavailableError(Exception):

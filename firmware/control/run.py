@@ -4,12 +4,14 @@ import math
 from collections import deque
 from typing import Literal
 
+from msgspec.structs import replace
+
 from firmware.control import faults
 from firmware.control.acquisition import Acquisition
 from firmware.control.faults import FaultError
 from firmware.control.oven import OvenControl
 from firmware.control.preparation import Preparation
-from firmware.control.protocol import Advice, Fault, StartRun, State
+from firmware.control.protocol import Advice, AmendContext, Fault, StartRun, State
 from firmware.control.recording import STALLED_AFTER_S, Recording, RoomCheck, disk_fault
 from firmware.control.schedule import Schedule, Tracking
 from firmware.journal.disk import Disk
@@ -105,6 +107,10 @@ class Run:
             _, output, on = self._switchings.popleft()
             output.set(on)
         self.due_s = self._switchings[0][0] if self._switchings else math.inf
+
+    def amend(self, amendment: AmendContext) -> None:
+        if amendment.run_id == self.command.run_id:
+            self.command = replace(self.command, context=self.command.context | amendment.changes)
 
     def inject_by_hand(self, now_s: float) -> None:
         if self.origin_s is not None or self.ending or self.state == "inject":

@@ -11,7 +11,7 @@ from typing import Annotated, Any, TypeVar
 import msgspec
 
 from firmware.files.decoding import decode, encoding_note, read_bytes
-from firmware.files.model import ReadOptions, TraceFile
+from firmware.files.model import MAX_RUNS, ReadOptions, TraceFile
 from firmware.files.refusal import located, naming, shown
 from firmware.files.toml import parse_toml, toml_pairs
 from firmware.files.traces import read_trace_file
@@ -26,7 +26,6 @@ from methods.text import say
 
 FORMAT_VERSION = 1
 MAX_BATCH_BYTES = 1_000_000
-MAX_RUNS = 500
 
 _KEYS = ["version", "method", "simulated", "settings", "program", "files", "report", "run"]
 _OPTIONS = list(ReadOptions.__struct_fields__)

@@ -12,6 +12,8 @@ from methods.trace import Trace
 MAX_FILE_BYTES = 64_000_000
 MAX_POINTS = 1_000_000
 """A 4-hour run at 50 Hz has 720,000."""
+MAX_RUNS = 1200
+"""Of a batch. The 500 samples of the longest list are 1020 runs in GOST 25219, and some may have to be repeated."""
 MAX_TITLE_LINES = 1000
 LARGEST = 1e30
 """Beyond this a value is a placeholder or damage, and sums of squares would overflow."""

@@ -1,5 +1,6 @@
 """Stored calibrations, and which one a new batch may use. A stored calibration never changes."""
 
+import math
 from collections.abc import Sequence
 from datetime import datetime
 
@@ -7,10 +8,12 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from firmware.records.batches import Batches, BatchRecord, RunRecord
+from firmware.records.clock_log import DAY_S, ClockLog, seconds
 from firmware.records.column import ColumnHistory
 from firmware.records.database import Database, pack, unpack
 from firmware.records.errors import NotFoundError
 from firmware.records.library import Library
+from firmware.records.recovered import Recovered
 from firmware.records.rounding_errors import same_but_for_rounding
 from firmware.records.wall_clock import WallClock
 from methods import registry
@@ -45,6 +48,8 @@ class Calibrations:
         self._column = column
         self._library = library
         self._clock = clock
+        self._recovered = Recovered(database)
+        self.clock_log = ClockLog(database, clock)
 
     def get(self, calibration_id: int) -> CalibrationRecord:
         found = self._first("id = ?", calibration_id)
@@ -105,24 +110,56 @@ class Calibrations:
 
     def lapse(self, record: CalibrationRecord, method: Method, at: str | None = None) -> str | None:
         """Why a batch of this method may not use the calibration, now or `at` a time; None where it may."""
-        days = registry.standard(method.standard).calibration_days
-        source = Batches(self._database).get(record.batch_id)
-        age_days = record.days_until(at or self._clock.stamp())
-        refuted = "SELECT 1 FROM batches WHERE refutes_calibration AND calibration_id = ?"
-        reasons = (
-            (days == 0, say("This standard needs a calibration with every batch.")),
-            (record != self._newest(record.method_id, record.simulated), say("A newer calibration has replaced it.")),
-            (source.calibration_id != record.id, say("Its runs were changed or left out.")),
-            (not record.passed, say("It failed one of its own checks.")),
-            (self._database.value(refuted, record.id), say("A check or reference sample failed on it.")),
-            (record.sequence <= self._column.changed_after(), say("The column has been changed.")),
-            (days is not None and age_days >= days, say("It is {days} days old or more.", days=days)),
-            (
-                self._library.of_batch(source).method.program != method.program,
-                say("The method's program has been changed."),
-            ),
+        if reason := self._lapse_by_events(record, method) or self._lapse_by_age(record, method, at):
+            return reason
+        if self._recovered.calibration_of(record.batch_id) == "waiting":
+            return say("It was recovered from raw runs, and nobody has confirmed it yet.")
+        return None
+
+    def lapsed(self, method_id: int, method: Method, simulated: bool) -> CalibrationRecord | None:
+        """The newest, if something that has happened keeps it from standing."""
+        newest = self._newest(method_id, simulated)
+        return newest if newest and self._lapse_by_events(newest, method) else None
+
+    def stood_at(self, method_id: int, method: Method, run: RunRecord) -> CalibrationRecord | None:
+        """For a recovery, which goes through the batches oldest first and has only the runs' own dates."""
+        newest, days = self._newest(method_id, run.simulated), registry.standard(method.standard).calibration_days
+        if newest is None or self._lapse_by_events(newest, method, run.sequence):
+            return None
+        return None if days and run.started_at and newest.days_until(run.started_at) >= days else newest
+
+    def awaiting_confirmation(self, method_id: int) -> list[CalibrationRecord]:
+        newest = filter(None, (self._newest(method_id, simulated) for simulated in (False, True)))
+        waiting = [record for record in newest if self._recovered.calibration_of(record.batch_id) == "waiting"]
+        if not waiting:
+            return []
+        method = self._library.get(method_id).method
+        return [
+            each for each in waiting if not (self._lapse_by_events(each, method) or self._lapse_by_age(each, method))
+        ]
+
+    def reanalyse_uncalibrated(self, record: CalibrationRecord) -> None:
+        """Batches that were run while this one could not be used."""
+        self._database.execute(
+            "UPDATE batches SET needs_analysis = 1 WHERE method_id = ? AND calibration_id IS NULL "
+            "AND id IN (SELECT batch_id FROM runs WHERE sequence > ?) AND id NOT IN (SELECT id FROM recovered_batches)",
+            record.method_id,
+            record.sequence,
         )
-        return next((reason for applies, reason in reasons if applies), None)
+
+    def watch_clock(self) -> None:
+        """Once the clock is set, batches that could not tell a calibration's age are computed again."""
+        with self._database.transaction():
+            undated = self.clock_log.note_change()
+            for known in self._library.all() if undated else ():
+                if registry.standard(known.method.standard).calibration_days:
+                    self._database.execute(
+                        "UPDATE batches SET needs_analysis = 1 WHERE method_id = ? "
+                        "AND id IN (SELECT batch_id FROM runs WHERE sequence >= ?) "
+                        "AND (calibration_id IS NULL OR id IN (SELECT batch_id FROM results WHERE NOT passed))",
+                        known.id,
+                        min(undated),
+                    )
 
     def misfit(self, record: CalibrationRecord, method: Method, run: RunRecord) -> str | None:
         """Why this run should not be read on the calibration. A batch keeps its own, and may be added to later."""
@@ -135,14 +172,62 @@ class Calibrations:
         days = registry.standard(method.standard).calibration_days
         # Files that were imported together need not all carry their dates.
         dated = run.source == "instrument" or run.batch_id != record.batch_id
+        if not (days and dated and run.started_at):
+            return None
+        injected_at = run.started_at if run.clock == "file" else None
+        age_s = self.clock_log.age_at_run_s(record.sequence, record.made_at, run.sequence or 0, injected_at)
         # One day more than for a lapse, so that a batch begun on the last day may run through the night.
-        if days and dated and run.started_at and record.days_until(run.started_at) > days:
+        if record.days_until(run.started_at) > days or (age_s or 0) >= (days + 1) * DAY_S:
             return say(
                 "{run} was made more than {days} days after the calibration that it is read on. "
                 "Calibrate, and repeat the run in a new batch.",
                 run=run.label,
                 days=days,
             )
+        if age_s is None and not run.simulated:
+            return say(
+                "The clock had not been set when {run} was made, so its calibration's age is not known. Set the clock.",
+                run=run.label,
+            )
+        return None
+
+    def _lapse_by_events(self, record: CalibrationRecord, method: Method, sequence: int | None = None) -> str | None:
+        source = Batches(self._database).get(record.batch_id)
+        refuted = "SELECT 1 FROM batches WHERE refutes_calibration AND calibration_id = ?"
+        reasons = (
+            (
+                registry.standard(method.standard).calibration_days == 0,
+                say("This standard needs a calibration with every batch."),
+            ),
+            (record != self._newest(record.method_id, record.simulated), say("A newer calibration has replaced it.")),
+            (source.calibration_id != record.id, say("Its runs were changed or left out.")),
+            (not record.passed, say("It failed one of its own checks.")),
+            (self._database.value(refuted, record.id), say("A check or reference sample failed on it.")),
+            (record.sequence <= self._column.changed_after(sequence), say("The column has been changed.")),
+            (
+                self._library.of_batch(source).method.program != method.program,
+                say("The method's program has been changed."),
+            ),
+            (
+                self._recovered.calibration_of(source.id) == "set_aside",
+                say("It had lapsed before the records were recovered, or was set aside afterwards."),
+            ),
+        )
+        return next((reason for applies, reason in reasons if applies), None)
+
+    def _lapse_by_age(self, record: CalibrationRecord, method: Method, at: str | None = None) -> str | None:
+        days = registry.standard(method.standard).calibration_days
+        if not days:
+            return None
+        now = self._clock.stamp()
+        age_s = self.clock_log.age_s(record.sequence, record.made_at)
+        if age_s is None and not record.simulated:
+            return say("Its age cannot be told until the clock has been set.")
+        if age_s == math.inf or record.days_until(now) < -1:
+            return say("The clock was wrong when it was made, or has been since, so its age is not known.")
+        since_s = max(seconds(now) - seconds(at), 0) if at else 0
+        if record.days_until(at or now) >= days or (age_s or 0) - since_s >= days * DAY_S:
+            return say("It is {days} days old or more.", days=days)
         return None
 
     def _newest(self, method_id: int, simulated: bool) -> CalibrationRecord | None:

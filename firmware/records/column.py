@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from firmware.records.batches import BatchRecord, RunRecord, Runs
 from firmware.records.database import Database
 from firmware.records.library import Library
+from firmware.records.recovered import Recovered
 from methods.results import Check
 from methods.standard import NamedRun
 
@@ -50,7 +51,7 @@ class ColumnHistory:
                 batch.method_id,
                 first_run.simulated,
                 batch.id,
-                self.changed_after(first_run.sequence),
+                self._remembered_after(batch, first_run),
                 first_run.sequence,
             ),
         )
@@ -68,7 +69,7 @@ class ColumnHistory:
             "WHERE method_id = ? AND batch_id != ? AND simulated = ? AND sequence > ? AND sequence < ? "
             "AND role = 'calibration' AND runs.state = 'complete' AND NOT excluded AND instr(fields, 'peak_names') "
             "ORDER BY sequence DESC",
-            *(batch.method_id, batch.id, run.simulated, self.changed_after(run.sequence), run.sequence),
+            *(batch.method_id, batch.id, run.simulated, self._remembered_after(batch, run), run.sequence),
         )
         runs, program = Runs(self._database), self._library.of_batch(batch).method.program
         for row in rows:
@@ -77,6 +78,10 @@ class ColumnHistory:
             if view and by_hand and self._library.get(batch.method_id, row["method_version"]).method.program == program:
                 return NamedRun(earlier.label, {peak.name: peak.rt_min for peak in view.peaks if peak.name}, by_hand)
         return None
+
+    def _remembered_after(self, batch: BatchRecord, run: RunRecord) -> int:
+        forgotten = Recovered(self._database).remembered_after(batch.method_id, run.sequence)
+        return max(self.changed_after(run.sequence), forgotten)
 
     def reanalyse_named_after(self, batch: BatchRecord, run: RunRecord) -> None:
         """Later batches on the same column may have taken their names from this run, or be waiting for them."""

@@ -5,6 +5,7 @@ A Pi has no battery clock: it boots at the last time it saved. So runs are order
 
 import ctypes
 import subprocess
+import time
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Literal
@@ -35,6 +36,10 @@ class WallClock:
 
     def stamp(self) -> str:
         return stamp(self.now())
+
+    def uptime_s(self) -> float:
+        """Since the boot. Setting the clock does not move it."""
+        return time.clock_gettime(getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC))
 
     def synchronised(self) -> bool:
         if _SYNCHRONISED_FLAG.exists():

@@ -16,6 +16,7 @@ from firmware.records.wall_clock import stamp
 from firmware.service.analyst import Analyst
 from firmware.service.chromatograms import Chromatograms
 from firmware.service.column_limit import column_warnings
+from firmware.service.confirmation import recovery_warning
 from firmware.service.importer import Importer
 from firmware.service.planner import Planner
 from firmware.service.sequencer import Sequencer
@@ -49,6 +50,7 @@ class Appliance:
             Worker("sequencer", self.sequencer.step, 0.25),
             Worker("analyst", self.analyst.step, 0.25),
             *(Worker(channel, courier.step, 1.0) for channel, courier in self._couriers.items()),
+            Worker("clock", store.calibrations.watch_clock, 5.0),
             Worker("backup", self.backups.step, 300.0, first_after_s=60.0),
             Worker("integrity", store.database.check_integrity, _DAY_S, first_after_s=5.0),
         ]
@@ -87,10 +89,14 @@ class Appliance:
         if moment.year not in _BELIEVABLE_YEARS:
             raise InputError(say("The year {year} cannot be right. Check the date.", year=moment.year))
         before = store.clock.stamp()
+        self.workers["clock"].step()
         store.clock.set(moment)
         with store.database.transaction():
             store.settings.remember("clock_set_in_boot", store.clock.boot_id())
             store.audit.record(user, "clock.set", "clock", old=before, new=stamp(moment))
+        # At once, since the injection may be the operator's very next act.
+        self.workers["clock"].step()
+        self.workers["sequencer"].step()
 
     def wants_restart(self) -> bool:
         """A restored backup is swapped in at the next start, and that waits until no run is in hand."""
@@ -112,7 +118,7 @@ class Appliance:
         store = self.store
         found = [str(store.database.damage or ""), store.disk().warning(), self.backups.damage, self.advice]
         found += [self.workers[name].problem for name in ("sequencer", "analyst", "integrity")]
-        found += column_warnings(store)
+        found += [recovery_warning(store), *column_warnings(store)]
         if problem := self.workers["backup"].problem:
             found.append(say("The scheduled backup failed: {cause}", cause=problem))
         for channel in CHANNELS:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 
 from firmware.control.protocol import Column
 from firmware.records.batches import BatchRecord, RunRecord
+from firmware.records.store import Store
 from firmware.records.wall_clock import ClockSource
 from methods.standard import Method
 
@@ -28,9 +29,14 @@ class RunContext(Struct, frozen=True, kw_only=True):
     """None for an imported run."""
     column_changed_after: int = 0
     """Two runs were made on the same column if this is the same."""
+    method_key: str = ""
+    """The same for every version of a method, whatever it is named."""
+    lapsed_batch_uid: str = ""
+    """The batch of the method's newest calibration, if that had lapsed."""
 
 
-def run_context(batch: BatchRecord, method: Method, run: RunRecord) -> RunContext:
+def run_context(store: Store, batch: BatchRecord, method: Method, run: RunRecord) -> RunContext:
+    lapsed = store.calibrations.lapsed(batch.method_id, store.library.get(batch.method_id).method, run.simulated)
     return RunContext(
         batch_uid=batch.uid,
         batch=batch.name,
@@ -42,4 +48,8 @@ def run_context(batch: BatchRecord, method: Method, run: RunRecord) -> RunContex
         operator=run.operator,
         clock=run.clock,
         source_file=run.source_file,
+        column=store.fitted_column.present() if run.source == "instrument" else None,
+        column_changed_after=store.column.changed_after(),
+        method_key=f"{batch.method_id} {store.library.get(batch.method_id, 1).created_at}",
+        lapsed_batch_uid=store.batches.get(lapsed.batch_id).uid if lapsed else "",
     )

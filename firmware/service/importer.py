@@ -12,6 +12,7 @@ from firmware.records.database import as_json
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
 from firmware.records.wall_clock import stamp
+from firmware.service.confirmation import require_confirmed_batch
 from firmware.service.context import run_context
 from firmware.service.planner import Line, Planner, line_problem
 from firmware.service.raw import checksum
@@ -20,6 +21,8 @@ from methods.errors import InputError
 from methods.text import say
 
 _BYTES_A_SLICE = 20
+_FILE_YEARS = range(1900, 3000)
+"""Any other is a placeholder, which not every calendar could show."""
 
 
 class Importer:
@@ -52,7 +55,7 @@ class Importer:
                 unit=trace.unit,
                 software=VERSION,
                 simulated=file.simulated,
-                context=msgspec.to_builtins(run_context(batch, self._planner.method_of(batch), run)),
+                context=msgspec.to_builtins(run_context(store, batch, self._planner.method_of(batch), run)),
             )
             path = store.journal(run)
             path.parent.mkdir(parents=True, exist_ok=True)
@@ -76,6 +79,9 @@ class Importer:
         store = self._store
         if batch.state == "running":
             raise ConflictError(say("This batch is running. Pause it, or use another batch."))
+        require_confirmed_batch(store, batch)
+        if injected and injected.year not in _FILE_YEARS:
+            injected = None
         if isinstance(line, Line):
             [run] = self._planner.add(batch.id, [line], user)
         else:
@@ -93,4 +99,6 @@ class Importer:
             clock="file" if injected else store.clock_source(),
         )
         store.batches.update(batch.id, state=batch.state, needs_analysis=True)
-        return store.runs.get(run.id)
+        run = store.runs.get(run.id)
+        store.calibrations.clock_log.note_run(run.sequence)
+        return run

@@ -5,18 +5,20 @@ from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
+from firmware.files.model import MAX_RUNS
 from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import as_json
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
+from firmware.service.confirmation import require_confirmed_batch, require_confirmed_method
 from methods import registry
 from methods.errors import InputError
 from methods.standard import Method, PlannedRun, RunFields
 from methods.text import say
 
-MAX_BATCH_RUNS = 200
-MAX_BATCH_SLICES = 8_000_000
-"""A batch is computed in memory as a whole. This is 64 MB: 59 runs of 45 minutes at 50 Hz."""
+MAX_BATCH_RUNS = MAX_RUNS
+MAX_BATCH_SLICES = 16_000_000
+"""A batch is computed in memory as a whole. This is 128 MB: the longest list with any preset, and a third to spare."""
 
 _OF_ONE_TRACE = ("edits", "peak_names", "accepted_peaks", "range_changes")
 
@@ -60,7 +62,20 @@ class Planner:
             [PlannedRun("sample", fields) for fields in samples],
             calibrated,
         )
+        most = min(MAX_BATCH_RUNS, MAX_BATCH_SLICES // method.program.slice_count)
+        if len(planned) > most:
+            raise InputError(
+                say(
+                    "These samples need {count} runs, and a batch of this method holds {limit}. Split the list.",
+                    count=len(planned),
+                    limit=most,
+                )
+            )
         return [Line(run.role, run.fields) for run in planned]
+
+    def require_list_fits(self, method_id: int, samples: Sequence[dict[str, Any]]) -> None:
+        """With its standards, so that it still fits if the stored calibration lapses."""
+        self.sequence(method_id, samples, simulated=False, calibrate=True)
 
     def create(self, method_id: int, name: str, lines: Sequence[Line], user: str, *, manual: bool) -> BatchRecord:
         store = self._store
@@ -68,6 +83,7 @@ class Planner:
             method = store.library.get(method_id)
             if method.archived:
                 raise ConflictError(say("This method is archived."))
+            require_confirmed_method(store, method_id)
             now = store.clock.stamp()
             batch = store.batches.create(
                 name=name.strip() or f"{method.method.name} {now[:10]}",
@@ -118,6 +134,7 @@ class Planner:
     def add(self, batch_id: int, lines: Sequence[Line], user: str) -> list[RunRecord]:
         with self._store.database.transaction():
             batch = self._store.batches.get(batch_id)
+            require_confirmed_batch(self._store, batch)
             self.require_room(batch, len(lines), len(lines) * self.method_of(batch).program.slice_count)
             added = [self._store.runs.add(batch_id, line.role, line.fields, vial=line.vial) for line in lines]
             self._queue_changed(batch, added)
@@ -155,18 +172,21 @@ class Planner:
             movable = {run.id for run in runs if run.sequence is None or run.source != "instrument"}
             if len(set(order)) != len(order) or not movable.issuperset(order):
                 raise ConflictError(say("The queue has changed, or one of these runs has been made already."))
-            placed, old = iter(order), [run.id for run in runs]
-            new = [next(placed) if run_id in order else run_id for run_id in old]
+            placed, moved, old = iter(order), set(order), [run.id for run in runs]
+            new = [next(placed) if run_id in moved else run_id for run_id in old]
             self._store.runs.arrange(new)
-            if any(run.counts and run.id in order for run in runs):
+            if any(run.counts and run.id in moved for run in runs):
                 self._store.batches.update(batch_id, needs_analysis=True)
             self._store.audit.record(user, "batch.reorder", f"batch {batch_id}", old=old, new=new)
 
     def require_room(self, batch: BatchRecord, more_runs: int, more_slices: int) -> None:
-        runs = [run for run in self._store.runs.of_batch(batch.id) if run.state != "interrupted"]
-        planned = self.method_of(batch).program.slice_count
-        slices = sum(run.slices if run.state == "complete" else planned for run in runs)
-        if len(runs) + more_runs > MAX_BATCH_RUNS or slices + more_slices > MAX_BATCH_SLICES:
+        [(runs, slices)] = self._store.database.rows(
+            "SELECT count(*), total(CASE state WHEN 'complete' THEN slices ELSE ? END) FROM runs "
+            "WHERE batch_id = ? AND state != 'interrupted'",
+            self.method_of(batch).program.slice_count,
+            batch.id,
+        )
+        if runs + more_runs > MAX_BATCH_RUNS or slices + more_slices > MAX_BATCH_SLICES:
             raise InputError(
                 say(
                     "A batch holds at most {runs} runs and {slices} million slices. Put the rest in another batch.",
@@ -199,8 +219,10 @@ def same_injection(run: RunRecord) -> Line:
 
 def queue_next(store: Store, run: RunRecord, after: RunRecord | None = None) -> None:
     """Place a run behind `after`, and in any case behind every run that has begun."""
-    others = [each for each in store.runs.of_batch(run.batch_id) if each.id != run.id]
-    begun = [each.id for each in others if each.sequence]
-    waiting = [each.id for each in others if not each.sequence]
+    rows = store.database.rows("SELECT id, sequence FROM runs WHERE batch_id = ? ORDER BY position", run.batch_id)
+    begun = [run_id for run_id, sequence in rows if sequence and run_id != run.id]
+    waiting = [run_id for run_id, sequence in rows if not sequence and run_id != run.id]
     waiting.insert(waiting.index(after.id) + 1 if after and after.id in waiting else 0, run.id)
-    store.runs.arrange([*begun, *waiting])
+    # Usually it is in its place already, and a long queue need not be written again for each run.
+    if (order := [*begun, *waiting]) != [run_id for run_id, _ in rows]:
+        store.runs.arrange(order)

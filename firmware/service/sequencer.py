@@ -10,9 +10,8 @@ import uuid
 from contextlib import suppress
 
 import msgspec
-from msgspec.structs import replace
 
-from firmware.control.protocol import ControlUnavailableError, Link, StartRun, Status, Stop
+from firmware.control.protocol import AmendContext, ControlUnavailableError, Link, StartRun, Status, Stop
 from firmware.journal.format import bytes_needed
 from firmware.journal.summary import read_summary
 from firmware.records.audit import APPLIANCE
@@ -22,6 +21,7 @@ from firmware.records.errors import ConflictError, StorageError
 from firmware.records.store import Store
 from firmware.records.wall_clock import restamp
 from firmware.service import column_limit
+from firmware.service.confirmation import require_confirmed_batch, require_confirmed_column
 from firmware.service.context import run_context
 from firmware.service.planner import line_problem, queue_next, same_injection
 from firmware.service.raw import checksum
@@ -42,6 +42,7 @@ class Sequencer:
         self._lock = threading.RLock()
         # Held in memory as well, so that Stop holds even while the disk cannot be written.
         self._stopped = False
+        self._amended: AmendContext | None = None
 
     def step(self) -> None:
         with self._lock:
@@ -51,6 +52,8 @@ class Sequencer:
                 # The run was handed over with the limit that held then.
                 if column_limit.refusal(self._store, self._store.batches.get(active.batch_id), status):
                     self._link.send(Stop())
+                elif status.elapsed_s is None:
+                    self._amend(active)
                 return
             if active:
                 self._close(active, status)
@@ -98,6 +101,17 @@ class Sequencer:
                     self._link.send(Stop())
                 self._record_stop(user)
 
+    def _amend(self, run: RunRecord) -> None:
+        """A run may wait hours for its injection. Its journal is to have the clock and the column of that moment."""
+        store, clock = self._store, self._store.clock_source()
+        column = {"column": store.fitted_column.present(), "column_changed_after": store.column.changed_after()}
+        amendment = AmendContext(run.uid, msgspec.to_builtins({"clock": clock, **column}))
+        if amendment != self._amended:
+            self._link.send(amendment)
+            self._amended = amendment
+        if clock != run.clock:
+            store.runs.update(run.id, clock=clock)
+
     def _record_stop(self, user: str) -> None:
         try:
             with self._store.database.transaction():
@@ -124,6 +138,8 @@ class Sequencer:
         runs = self._store.runs.of_batch(batch.id)
         if not any(run.pending for run in runs):
             raise ConflictError(say("This batch has no run left to make."))
+        require_confirmed_batch(self._store, batch)
+        require_confirmed_column(self._store)
         if any(run.counts and run.simulated != (status.simulator is not None) for run in runs):
             raise ConflictError(say("A batch cannot mix simulated runs with real ones."))
         if too_hot := column_limit.refusal(self._store, batch, status):
@@ -183,9 +199,7 @@ class Sequencer:
             )
             queue_next(store, run)
             run, column = store.runs.get(run.id), store.fitted_column.present()
-            context = replace(
-                run_context(batch, method, run), column=column, column_changed_after=store.column.changed_after()
-            )
+            context = run_context(store, batch, method, run)
         try:
             self._link.send(
                 StartRun(
@@ -222,9 +236,10 @@ class Sequencer:
         try:
             summary = read_summary(path)
             ending, slices, started_at = summary.ending, summary.slices, restamp(summary.header.started_at)
+            clock = summary.header.context.get("clock", run.clock)
         except InputError:
             log.exception("The journal of %s cannot be read", run.label)
-            ending, slices, started_at = None, 0, store.clock.stamp()
+            ending, slices, started_at, clock = None, 0, store.clock.stamp(), store.clock_source()
         complete = ending is not None and ending.outcome == "complete"
         sha256 = checksum(path)
         with store.database.transaction():
@@ -233,9 +248,11 @@ class Sequencer:
                 state="complete" if complete else "interrupted",
                 slices=slices,
                 started_at=started_at,
+                clock=clock,
                 sha256=sha256,
                 notes=as_json([] if complete else [reason]),
             )
+            store.calibrations.clock_log.note_run(run.sequence)
             action = "run.complete" if complete else "run.interrupted"
             store.audit.record(APPLIANCE, action, f"run {run.id}", new={"slices": slices, "sha256": sha256})
             store.batches.update(batch.id, needs_analysis=True)

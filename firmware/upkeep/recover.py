@@ -1,7 +1,7 @@
 """New records from raw runs alone, for when the database is lost and there is no backup.
 
 Each journal carries its batch, method and fields as they were at the injection. Later edits, approvals, accounts
-and the old audit trail were only in the database.
+and the old audit trail were only in the database. So nothing that is recovered serves new work until it is confirmed.
 """
 
 import shutil
@@ -14,11 +14,12 @@ from firmware.control.protocol import Column
 from firmware.durable import replacing
 from firmware.journal.summary import Summary, read_summary
 from firmware.records.audit import APPLIANCE
-from firmware.records.batches import BatchRecord
+from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import as_json
 from firmware.records.errors import StorageError
 from firmware.records.folder import DataFolder
 from firmware.records.library import MethodVersion
+from firmware.records.recovered import Recovered
 from firmware.records.store import Store
 from firmware.records.wall_clock import restamp
 from firmware.service.analyst import Analyst
@@ -53,33 +54,68 @@ def recover(source: Path, target: Path) -> Recovery:
         store.disk().require(sum(path.stat().st_size for _, _, path in found))
         store.library.add_presets()
         batches: dict[str, BatchRecord] = {}
+        methods: dict[str, int] = {}
+        runs: list[tuple[RunRecord, RunContext]] = []
         changed_after = 0
         for context, summary, path in sorted(found, key=lambda each: each[0].sequence):
-            if context.column is not None:
-                same = context.column_changed_after == changed_after
-                enter = store.fitted_column.correct if same else store.fitted_column.change
-                enter(context.column, APPLIANCE, "")
-                changed_after = context.column_changed_after
+            changed_after = _column(store, context, changed_after)
             if context.batch_uid not in batches:
-                batches[context.batch_uid] = _batch(store, context, summary)
-            _run(store, batches[context.batch_uid], context, summary, path)
-            recovery.runs += 1
+                with store.database.transaction():
+                    batches[context.batch_uid] = _batch(store, _method(store, context, methods), context, summary)
+                    Recovered(store.database).mark(batches[context.batch_uid])
+            runs.append((_run(store, batches[context.batch_uid], context, summary, path), context))
+        recovery.runs = len(runs)
         store.fitted_column.doubt(Column(), APPLIANCE)
-        # Oldest first, so that each batch finds the calibration that stood when it was run.
-        for batch in batches.values():
-            Analyst(store).update(batch.id)
+        _compute(store, batches, runs)
     return recovery
 
 
-def _method(store: Store, context: RunContext) -> MethodVersion:
-    for known in store.library.all():
-        if (known.method.name, known.method.standard) == (context.method.name, context.method.standard):
-            return store.library.revise(known.id, context.method, APPLIANCE)
-    return store.library.create(context.method, APPLIANCE)
+def _column(store: Store, context: RunContext, changed_after: int) -> int:
+    """An imported run names no column, but may show that it had been changed."""
+    if context.column is None and context.column_changed_after <= changed_after:
+        return changed_after
+    enter = store.fitted_column.correct if context.column_changed_after == changed_after else store.fitted_column.change
+    enter(context.column or Column(), APPLIANCE, "")
+    return context.column_changed_after
 
 
-def _batch(store: Store, context: RunContext, summary: Summary) -> BatchRecord:
-    method = _method(store, context)
+def _compute(store: Store, batches: dict[str, BatchRecord], runs: list[tuple[RunRecord, RunContext]]) -> None:
+    """Oldest first, so that each batch is read on the calibration that stood when it was begun."""
+    first_runs = {context.batch_uid: (run, context) for run, context in reversed(runs)}
+    for uid, batch in batches.items():
+        run, context = first_runs[uid]
+        stood = store.calibrations.stood_at(batch.method_id, context.method, run)
+        if stood and store.batches.get(stood.batch_id).uid != context.lapsed_batch_uid:
+            store.batches.update(batch.id, calibration_id=stood.id)
+        Analyst(store).update(batch.id)
+    # Each method's last run has the last word on its calibration.
+    last_runs = {(batches[context.batch_uid].method_id, run.simulated): (run, context) for run, context in runs}
+    for run, context in last_runs.values():
+        source = batches.get(context.lapsed_batch_uid)
+        made = source and store.calibrations.made_by(store.batches.get(source.id))
+        if made and made.sequence < (run.sequence or 0):
+            Recovered(store.database).decide_calibration(made.batch_id, "set_aside")
+
+
+def _method(store: Store, context: RunContext, by_key: dict[str, int]) -> MethodVersion:
+    """Presets, and the runs of release 1.0, have no key and go by name."""
+    named = (
+        known.id
+        for known in store.library.all()
+        if (known.method.name, known.method.standard) == (context.method.name, context.method.standard)
+        and not (context.method_key and known.id in by_key.values())
+    )
+    key = context.method_key and f"{context.method_key} {context.method.standard}"
+    if method_id := by_key.get(key) or next(named, None):
+        method = store.library.revise(method_id, context.method, APPLIANCE)
+    else:
+        method = store.library.create(context.method, APPLIANCE)
+    if key:
+        by_key[key] = method.id
+    return method
+
+
+def _batch(store: Store, method: MethodVersion, context: RunContext, summary: Summary) -> BatchRecord:
     return store.batches.create(
         uid=context.batch_uid,
         name=context.batch,
@@ -93,7 +129,7 @@ def _batch(store: Store, context: RunContext, summary: Summary) -> BatchRecord:
     )
 
 
-def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary, path: Path) -> None:
+def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary, path: Path) -> RunRecord:
     with store.database.transaction():
         run = store.runs.add(
             batch.id,
@@ -118,6 +154,7 @@ def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary
         with path.open("rb") as old, replacing(store.journal(run)) as new:
             shutil.copyfileobj(old, new)
         store.audit.record(APPLIANCE, "run.recover", f"run {run.id}", new={"sha256": run.sha256})
+        return run
 
 
 def _free_id(store: Store, path: Path) -> int | None:

@@ -21,6 +21,7 @@ def command(out: Path, data: Path) -> None:
     """
     recovery = recover(data, out)
     click.echo(f"Recovered {recovery.runs} runs into {out}, and computed their results again.")
+    click.echo("Before new work, confirm the methods and calibrations on the page, under Quality, Calibrations.")
     for problem in recovery.unreadable:
         click.echo(f"Not recovered: {problem}", err=True)
     if recovery.unreadable:

@@ -191,7 +191,7 @@ def test_limits_of_size(api):
     assert "200" in api.refusal(400, "GET", "/runs?limit=201")
     assert "1 MB" in api.refusal(413, "POST", "/batches", data=b" " * 1_000_001)
     api.refusal(413, "POST", "/methods/1/sample-list", **form(b"x" * 2_000_001))
-    assert "200" in api.refusal(400, "POST", "/batches", {"method_id": 1, "lines": [{"role": "blank"}] * 201})
+    assert "1200" in api.refusal(400, "POST", "/batches", {"method_id": 1, "lines": [{"role": "blank"}] * 1201})
 
 
 @pytest.mark.parametrize(

@@ -1,16 +1,17 @@
-"""Calibrations, control charts and the comparison of two results."""
+"""Calibrations, what waits after a recovery, control charts and the comparison of two results."""
 
 from typing import Annotated
 
 from msgspec import Meta, Struct
 
 from firmware.records.calibrations import CalibrationRecord
+from firmware.service import confirmation
 from firmware.service.charts import Chart, ChartKey, ChartSummary, chart, list_charts
 from methods import registry
 from methods.comparison import Basis, Comparison, compare
 from methods.results import Calibration
 from web.access import Call
-from web.routing import Id, Name, Paging, Routes
+from web.routing import Id, Name, Paging, Reason, Routes
 
 route = Routes("Quality")
 
@@ -36,6 +37,31 @@ class CalibrationList(Struct, frozen=True):
 class CalibrationDetail(Struct, frozen=True):
     summary: CalibrationSummary
     calibration: Calibration
+
+
+class RecoveredMethod(Struct, frozen=True, kw_only=True):
+    id: int
+    version: int
+    name: str
+
+
+class Waiting(Struct, frozen=True):
+    methods: list[RecoveredMethod]
+    calibrations: list[CalibrationSummary]
+
+
+class MethodConfirmation(Struct, frozen=True, forbid_unknown_fields=True):
+    version: Id
+    """The one that was checked."""
+    keep_history: bool = False
+    """Let new batches rely on the ladders that were named, and the checks of the system that passed, before now."""
+    reason: Reason = ""
+
+
+class CalibrationDecision(Struct, frozen=True, forbid_unknown_fields=True):
+    use: bool
+    """False sets it aside for good."""
+    reason: Reason = ""
 
 
 class ChartList(Struct, frozen=True):
@@ -68,6 +94,30 @@ def get_calibration(call: Call, calibration_id: int) -> CalibrationDetail:
     """A calibration with its raw points, tables and curves."""
     calibrations = call.store.calibrations
     return CalibrationDetail(_summary(call, calibrations.get(calibration_id)), calibrations.body(calibration_id))
+
+
+@route("GET", "/recovered", "read")
+def list_recovered(call: Call) -> Waiting:
+    """What was recovered from the raw runs, and serves no new work until a person has confirmed it."""
+    methods = confirmation.waiting_methods(call.store)
+    return Waiting(
+        [RecoveredMethod(id=each.id, version=each.version, name=each.method.name) for each in methods],
+        [_summary(call, record) for record in confirmation.waiting_calibrations(call.store)],
+    )
+
+
+@route("POST", "/recovered/methods/{method_id}", "operator")
+def confirm_recovered_method(call: Call, method_id: int, body: MethodConfirmation) -> None:
+    """Confirm that a recovered method's program and settings are right."""
+    confirmation.confirm_method(
+        call.store, method_id, body.version, call.by, body.reason, keep_history=body.keep_history
+    )
+
+
+@route("POST", "/recovered/calibrations/{calibration_id}", "operator")
+def decide_recovered_calibration(call: Call, calibration_id: int, body: CalibrationDecision) -> None:
+    """Let new batches use a recovered calibration, or set it aside."""
+    confirmation.decide_calibration(call.store, calibration_id, call.by, body.reason, use=body.use)
 
 
 @route("GET", "/control-charts", "read")

@@ -4,13 +4,14 @@ import { pagedList } from "../../ui/paged.js";
 import { badge, details, empty, row, simulatedBadge } from "../../ui/widgets.js";
 import { fittedColumn } from "./column.js";
 import { qualityHeading } from "./heading.js";
+import { recoveredCard } from "./recovered.js";
 
 export async function show() {
   const list = pagedList("/calibrations", "calibrations", calibrationRow, () =>
     empty("ramp", t("A calibration is stored when a batch has run its standards.")),
   );
-  const [column] = await Promise.all([fittedColumn(), list.load()]);
-  return [qualityHeading("#/calibrations"), column, list.element];
+  const [recovered, column] = await Promise.all([recoveredCard(), fittedColumn(), list.load()]);
+  return [qualityHeading("#/calibrations"), recovered, column, list.element];
 }
 
 export function calibrationBadges({ passed, lapse, simulated }) {

@@ -27,6 +27,7 @@ from methods.text import say
 from retrogc.demo import start_demo
 from retrogc.launcher import EXIT_RESTART
 from retrogc.options import ServeOptions
+from web.admission import answer_questions
 from web.app import create_app
 from web.rescue import create_rescue_app
 from web.server import create_server
@@ -51,6 +52,7 @@ def run(options: ServeOptions, link: Link, listening: socket.socket, rescue_from
             raise
         log.error("%s", damage)
         app = create_rescue_app(Rescue(options.data, rescue_from), link, str(damage))
+        answer_questions(app)
         return _serve(app, listening, stopping, lambda: restore_is_ready(options.data) and _is_idle(link))
     with suppress(InputError):
         _greet(appliance.store)

@@ -1,5 +1,7 @@
 """Whether a request's body will be taken, judged from its headers alone."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import Any
 
 from flask import Flask, request
@@ -14,17 +16,40 @@ IN_MEMORY_BYTES = 512 * 1024
 
 _STRIDE_BYTES = 16_000_000
 """A long body is judged again after so much, since a run or another upload may be filling the disk too."""
+_QUESTION = "retrogc.question"
 
 
-def admit(app: Flask, environ: dict[str, Any], received_bytes: int, failure: OSError | None) -> int | Response:
-    """How long the body may grow before this is asked again, or else the refusal. `failure` is from storing it."""
-    with app.request_context(environ):
-        try:
-            if failure:
-                raise failure
-            return _allowance(app, received_bytes)
-        except Exception as error:
-            return app.finalize_request(app.handle_user_exception(error))
+@dataclass
+class Question:
+    environ: dict[str, Any]
+    received_bytes: int
+    failure: OSError | None
+    """From storing what has come so far."""
+    answer: int | Response = field(default_factory=lambda: Response(status=501))
+    """How long the body may grow before this is asked again, or else the refusal."""
+
+    def put_to(self, app: Callable[..., Any]) -> int | Response:
+        """As OPTIONS, so that an application which does not know the question carries nothing out."""
+        app({**self.environ, "REQUEST_METHOD": "OPTIONS", _QUESTION: self}, lambda *_: None)
+        return self.answer
+
+
+def answer_questions(app: Flask) -> None:
+    serve = app.wsgi_app
+
+    def serve_or_answer(environ: dict[str, Any], start_response: Any) -> Iterable[bytes]:
+        if (question := environ.get(_QUESTION)) is None:
+            return serve(environ, start_response)
+        with app.request_context(question.environ):
+            try:
+                if question.failure:
+                    raise question.failure
+                question.answer = _allowance(app, question.received_bytes)
+            except Exception as error:
+                question.answer = app.finalize_request(app.handle_user_exception(error))
+        return ()
+
+    app.wsgi_app = serve_or_answer  # type: ignore[method-assign]
 
 
 def _allowance(app: Flask, received_bytes: int) -> int:

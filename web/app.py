@@ -8,6 +8,7 @@ from flask import Flask
 from firmware.service.appliance import Appliance
 from web import pages
 from web.access import Site
+from web.admission import answer_questions
 from web.api import ROUTE_GROUPS
 from web.errors import refuse
 from web.origin import add_security_headers, require_known_host
@@ -28,4 +29,5 @@ def create_app(appliance: Appliance, now_s: Callable[[], float] = time.monotonic
     for group in ROUTE_GROUPS:
         group.register(app)
     pages.register(app)
+    answer_questions(app)
     return app

@@ -7,16 +7,14 @@ answered on a worker's thread, since it reads the records, and nothing more is r
 import copy
 import socket
 import time
-from collections.abc import Callable
 from contextlib import suppress
 from typing import Any
 
 from waitress.channel import HTTPChannel
 from waitress.parser import HTTPRequestParser
 from waitress.task import WSGITask
-from werkzeug import Response
 
-Admit = Callable[[dict[str, Any], int, OSError | None], int | Response]
+from web.admission import Question
 
 _LONGEST_DISCARD_S = 1800.0
 
@@ -44,7 +42,9 @@ class _Task(WSGITask):  # type: ignore[misc]
         if waiting is None:
             super().service()
             return
-        answer = self.channel.admit(self.get_environment(), waiting.taken_bytes, waiting.failure)
+        answer = Question(self.get_environment(), waiting.taken_bytes, waiting.failure).put_to(
+            self.channel.server.application
+        )
         if isinstance(answer, int):
             waiting.allowed_bytes = answer
             return
@@ -61,8 +61,7 @@ class Connection(HTTPChannel):  # type: ignore[misc]
     parser_class = _Request
     task_class = _Task
 
-    def __init__(self, admit: Admit, *arguments: Any, **named: Any) -> None:
-        self.admit = admit
+    def __init__(self, *arguments: Any, **named: Any) -> None:
         self.refused = False
         self.active_at_s = time.monotonic()
         self._discarding_until_s: float | None = None

@@ -10,7 +10,7 @@ import waitress
 from flask import Flask
 from waitress.task import ThreadedTaskDispatcher
 
-from web.admission import IN_MEMORY_BYTES, admit
+from web.admission import IN_MEMORY_BYTES
 from web.connection import Connection
 from web.routing import PREFIX
 
@@ -40,7 +40,7 @@ def create_server(app: Flask, listening: socket.socket) -> Any:
         clear_untrusted_proxy_headers=False,
     )
     server.task_dispatcher = _WithLaneForStop(server.task_dispatcher)
-    server.channel_class = partial(Connection, partial(admit, app))
+    server.channel_class = Connection
     server.maintenance = partial(_close_idle, server)
     return server
 

@@ -11,7 +11,7 @@ from contextlib import suppress
 
 import msgspec
 
-from firmware.control.protocol import AmendContext, ControlUnavailableError, Link, StartRun, Status, Stop
+from firmware.control.protocol import AmendContext, Column, ControlUnavailableError, Link, StartRun, Status, Stop
 from firmware.journal.format import bytes_needed
 from firmware.journal.summary import read_summary
 from firmware.records.audit import APPLIANCE
@@ -19,7 +19,7 @@ from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import as_json
 from firmware.records.errors import ConflictError, StorageError
 from firmware.records.store import Store
-from firmware.records.wall_clock import restamp
+from firmware.records.wall_clock import ClockSource, restamp
 from firmware.service import column_limit
 from firmware.service.confirmation import require_confirmed_batch, require_confirmed_column
 from firmware.service.context import run_context
@@ -104,8 +104,7 @@ class Sequencer:
     def _amend(self, run: RunRecord) -> None:
         """A run may wait hours for its injection. Its journal is to have the clock and the column of that moment."""
         store, clock = self._store, self._store.clock_source()
-        column = {"column": store.fitted_column.present(), "column_changed_after": store.column.changed_after()}
-        amendment = AmendContext(run.uid, msgspec.to_builtins({"clock": clock, **column}))
+        amendment = _amendment(run, clock, store.fitted_column.present(), store.column.changed_after())
         if amendment != self._amended:
             self._link.send(amendment)
             self._amended = amendment
@@ -200,6 +199,7 @@ class Sequencer:
             queue_next(store, run)
             run, column = store.runs.get(run.id), store.fitted_column.present()
             context = run_context(store, batch, method, run)
+        self._amended = _amendment(run, run.clock, column, context.column_changed_after)
         try:
             self._link.send(
                 StartRun(
@@ -275,3 +275,8 @@ class Sequencer:
             if batch.state == "running":
                 self._store.audit.record(user, "batch.pause", f"batch {batch.id}", reason=reason)
             self._store.batches.update(batch.id, state="paused", pause_reason=reason)
+
+
+def _amendment(run: RunRecord, clock: ClockSource, column: Column, changed_after: int) -> AmendContext:
+    changes = {"clock": clock, "column": msgspec.to_builtins(column), "column_changed_after": changed_after}
+    return AmendContext(run.uid, changes)

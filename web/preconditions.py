@@ -46,9 +46,9 @@ class Editable:
         return hashlib.sha256(msgspec.json.encode(content, order="sorted")).hexdigest()[:32]
 
 
-def require_seen(tag: str) -> None:
+def require_seen(tag: Callable[[], str]) -> None:
     """RFC 9110, 13.1.1. The comparison is strong, so a weak tag never matches."""
-    if "If-Match" in request.headers and not request.if_match.contains(tag):
+    if "If-Match" in request.headers and not request.if_match.contains(tag()):
         raise PreconditionFailed(say("This has been changed since you opened it. Look at it again."))
 
 

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import partial
 from typing import IO, Annotated, Any, TypeVar, get_type_hints
 
 import msgspec
@@ -85,7 +86,7 @@ class Route:
                 return self._respond(call, path_ids, arguments)
             # A change that sends no tag takes its turn too, or it could come between another's check and change.
             with self.tagged.lock(call, path_ids):
-                require_seen(self.tagged.tag(call, path_ids))
+                require_seen(partial(self.tagged.tag, call, path_ids))
                 return self._respond(call, path_ids, arguments)
 
     def _respond(self, call: Call, path_ids: dict[str, int], arguments: dict[str, Any]) -> Response:
@@ -96,7 +97,7 @@ class Route:
         if self.tagged and self.gives_tag:
             tag = self.tagged.tag(call, path_ids, answer)
             if self.method == "GET":
-                require_seen(tag)
+                require_seen(lambda: tag)
             response.set_etag(tag)
         return response
 

@@ -104,7 +104,7 @@ def test_every_other_edit_and_undo(screen, api):
             action(*arguments)
         expect(screen.control("Undo")).to_be_enabled()
 
-    before = '{"fields":{"name":"Lot 1"}}'
+    before = '{"fields_patch":{}}'
     screen.page.touchscreen.tap(*place(screen, 3))
     previewed(screen.tap, "Delete the peak")
     screen.tap("Add")

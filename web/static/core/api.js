@@ -1,4 +1,4 @@
-import { request } from "./http.js";
+import { Declined, request } from "./http.js";
 import { refreshSession, session, signedInAs } from "./session.js";
 
 export async function get(path, query, options) {
@@ -10,9 +10,23 @@ export async function get(path, query, options) {
   }
 }
 
-/** A change. If the session has lapsed meanwhile it asks for a sign-in and tries again, so nothing typed is lost. */
-export async function send(method, path, body, options) {
-  const attempt = () => request(method, path, { body, headers: { "X-CSRF-Token": session?.csrf_token }, ...options });
+/** A change. It undoes no approval before the person has been told how many. A `tag` goes into If-Match. */
+export async function send(method, path, body, { tag, headers, ...options } = {}) {
+  for (let agreed = 0; ; ) {
+    const conditions = { "RetroGC-Undo-Approvals": agreed, ...(tag && { "If-Match": tag }) };
+    try {
+      return await signedIn(method, path, { body, ...options }, { ...conditions, ...headers });
+    } catch (problem) {
+      if (!(problem.approvals > agreed)) throw problem;
+      agreed = problem.approvals;
+      if (!(await (await import("../editing/approvals.js")).agreeToUndo(agreed))) throw new Declined();
+    }
+  }
+}
+
+/** If the session has lapsed meanwhile it asks for a sign-in and tries again, so nothing typed is lost. */
+async function signedIn(method, path, options, headers) {
+  const attempt = () => request(method, path, { ...options, headers: { "X-CSRF-Token": session?.csrf_token, ...headers } });
   const token = session?.csrf_token;
   try {
     return await attempt();

@@ -8,13 +8,18 @@ export class Problem extends Error {
   }
 }
 
+/** The person was asked, and said no. There is nothing to tell them, and their form stays open. */
+export class Declined extends Problem {
+  shownInPlace = true;
+}
+
 export function address(path, query = {}) {
   const given = Object.entries({ ...query, language }).filter(([, value]) => (value ?? "") !== "");
   return `/api/v1${path}?${new URLSearchParams(given)}`;
 }
 
-/** One request to the API. Gives its JSON, or with `asFile` a File. */
-export async function request(method, path, { query, body, headers = {}, timeoutMs = 120000, asFile } = {}) {
+/** One request to the API. Gives its JSON, with `withTag` as {answer, tag}, or with `asFile` a File. */
+export async function request(method, path, { query, body, headers = {}, timeoutMs = 120000, asFile, withTag } = {}) {
   const isJson = body !== undefined && !(body instanceof FormData);
   let response, content;
   try {
@@ -28,12 +33,16 @@ export async function request(method, path, { query, body, headers = {}, timeout
   } catch {
     throw new Problem(t("The appliance does not answer. Check the connection and try again."), 0);
   }
-  if (!response.ok) throw new Problem(await refusal(response.status, content), response.status);
+  if (!response.ok) throw await refusal(response.status, content);
   if (asFile) return new File([content], response.headers.get("Content-Disposition").match(/filename="(.*)"/)[1]);
-  return content.size ? JSON.parse(await content.text()) : null;
+  const answer = content.size ? JSON.parse(await content.text()) : null;
+  // A proxy that compresses an answer marks its tag as weak. Ours stand for the content, however it travels.
+  return withTag ? { answer, tag: response.headers.get("ETag").replace(/^W\//, "") } : answer;
 }
 
 async function refusal(status, content) {
-  if (content.type.startsWith("application/json")) return JSON.parse(await content.text()).error;
-  return t("The request was refused with status {status}.", { status });
+  if (!content.type.startsWith("application/json"))
+    return new Problem(t("The request was refused with status {status}.", { status }), status);
+  const { error, approvals } = JSON.parse(await content.text());
+  return Object.assign(new Problem(error, status), { approvals });
 }

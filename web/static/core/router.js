@@ -54,6 +54,9 @@ export function startRouter() {
   reload();
 }
 
+/** It is aborted when the page that is being shown is left. */
+export const pageSignal = () => current.signal;
+
 /** Goes to another page once the work on this one has been saved. */
 export function go(hash) {
   current.unsaved = null;

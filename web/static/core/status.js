@@ -6,6 +6,7 @@ const EVERY_MS = 1000;
 const SLOW_MS = 2000;
 const GIVE_UP_MS = 8000;
 const HISTORY_POINTS = 600;
+export const POLLS_A_REFRESH = 3;
 
 /** `link` is "waiting", "live", "slow", "lost" or "closed" (a sign-in is needed). `status` is null unless live. */
 export const instrument = { link: "waiting", status: null, simulated: false, problem: "", history: [] };
@@ -35,6 +36,12 @@ export function whileLive(task, signal) {
       busy = false;
     }
   }, signal);
+}
+
+/** For what people change, which need not be asked for as often as the instrument's state. */
+export function everyFewPolls(task, signal) {
+  let polls = 0;
+  whileLive(() => polls++ % POLLS_A_REFRESH === 0 && task(), signal);
 }
 
 export function watchStatus() {

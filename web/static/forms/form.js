@@ -2,12 +2,13 @@
 import { h } from "../core/dom.js";
 import { latinDigits } from "../core/numbers.js";
 import { t } from "../core/words.js";
+import { followEach, following } from "./following.js";
 import { choiceField, listField, numberField, switchField, textField } from "./inputs.js";
 import { choicesOf } from "./schema.js";
 import { checklist, keyedTable, recordTable } from "./tables.js";
 
 /**
- * Gives {element, controls, read}. What `value` holds beyond the schema comes back unchanged.
+ * Gives {element, controls, schema, read, follow}. What `value` holds beyond the schema comes back unchanged.
  * Options: `compounds` for tables whose schema lists no keys; `lenient` lets required fields wait.
  */
 export function objectForm(schema, value = {}, options = {}) {
@@ -16,7 +17,8 @@ export function objectForm(schema, value = {}, options = {}) {
   for (const [name, inner] of properties.filter(([, each]) => !each.readOnly)) {
     const required = schema.required?.includes(name) && !options.lenient;
     const bare = options.bareFields?.includes(name);
-    controls.set(name, control(inner, value[name] ?? inner.default, { ...options, name, required, bare }));
+    const make = (given) => control(inner, given ?? inner.default, { ...options, name, required, bare });
+    controls.set(name, following(make, value[name]));
   }
   const remarks = properties.filter(([name, inner]) => inner.readOnly && value[name]);
 
@@ -25,11 +27,17 @@ export function objectForm(schema, value = {}, options = {}) {
     for (const [name, each] of controls) {
       const fallback = schema.properties[name].default;
       const entered = each.read() ?? fallback;
-      const untouched = !(name in value) && JSON.stringify(entered) === JSON.stringify(fallback);
+      const untouched = value[name] === undefined && JSON.stringify(entered) === JSON.stringify(fallback);
       if (untouched || entered === undefined || entered === null) delete result[name];
       else result[name] = entered;
     }
     return result;
+  }
+
+  function follow(seen, fresh) {
+    const shown = followEach(controls, seen, fresh);
+    value = { ...value, ...shown };
+    return shown;
   }
 
   const elements = [...controls.values()].map((each) => each.element);
@@ -38,7 +46,7 @@ export function objectForm(schema, value = {}, options = {}) {
     elements,
     remarks.map(([name]) => h("p.muted.wide.remark", value[name])),
   );
-  return { element, controls, read };
+  return { element, controls, schema, read, follow };
 }
 
 function control(schema, value, { name, required, bare, ...shared }) {
@@ -47,7 +55,9 @@ function control(schema, value, { name, required, bare, ...shared }) {
   const inner = { compounds: shared.compounds, lenient: shared.lenient };
   if (schema.enum) {
     const none = schema.nullable ? [[undefined, t("Default")]] : value === undefined ? [[undefined, t("Choose…")]] : [];
-    return choiceField(label, [...none, ...choicesOf(schema)], options);
+    // A stored value that is not on offer must not turn into the first that is.
+    const other = (value ?? null) === null || schema.enum.includes(value) ? [] : [[value, String(value)]];
+    return choiceField(label, [...none, ...choicesOf(schema), ...other], options);
   }
   if (schema.type === "boolean") return switchField(label, options);
   if (["number", "integer"].includes(schema.type))

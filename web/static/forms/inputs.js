@@ -53,7 +53,7 @@ function field(label, input, parse, { description, required, bare, first, wide }
   }
 
   input.addEventListener("input", () => mark(""));
-  return { element, input, read, peek: parse };
+  return { element, input, read, peek: parse, schema: { title: label } };
 }
 
 function textInput(value, { format, last, maxLength, autocomplete = "off", placeholder }) {
@@ -122,7 +122,8 @@ export function choiceField(label, choices, options = {}) {
     0,
     choices.findIndex(([value]) => value === options.value),
   );
-  return field(label, select, () => choices[select.selectedIndex]?.[0], options);
+  const schema = { title: label, enum: choices.map(([value]) => value), enumTitles: choices.map(([, text]) => text) };
+  return { ...field(label, select, () => choices[select.selectedIndex]?.[0], options), schema };
 }
 
 export function dateField(label, value = "", options = {}) {
@@ -134,7 +135,7 @@ export function switchField(label, { value = false, description, bare, kind = "s
   const input = h("input", { type: "checkbox", checked: value, "aria-label": bare && label });
   const words = !bare && h("span", label, description && h("small.muted", description));
   const read = () => input.checked;
-  return { element: h(`label.${kind}`, input, words), input, read, peek: read };
+  return { element: h(`label.${kind}`, input, words), input, read, peek: read, schema: { title: label } };
 }
 
 /** `usual` reasons can be tapped instead of typed. */

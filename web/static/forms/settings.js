@@ -2,6 +2,7 @@
 import { forms, send } from "../core/api.js";
 import { h } from "../core/dom.js";
 import { signedInAs } from "../core/session.js";
+import { followEach, following } from "./following.js";
 import { objectForm } from "./form.js";
 import { resolved } from "./schema.js";
 import { recordTable } from "./tables.js";
@@ -27,10 +28,11 @@ export async function settingsForm(detail, settings) {
   }
 
   offer(detail.results);
-  const table = recordTable(limits.title, limits, { value: settings.limits, beforeAdd });
+  const table = following((value) => recordTable(limits.title, limits, { value, beforeAdd }), settings.limits);
   function read() {
     const { limits: old, ...others } = form.read();
     return table.count() || old ? { ...others, limits: table.read() } : others;
   }
-  return { element: h("div.stack", form.element, table.element), read };
+  const follow = (seen, fresh) => followEach([["limits", table]], form.follow(seen, fresh), fresh);
+  return { element: h("div.stack", form.element, table.element), schema, read, follow };
 }

@@ -54,7 +54,10 @@ export function keyedTable(label, schema, { value = {}, required, lenient, descr
   function chooseKeys() {
     const ticks = checklist(t("Compounds"), [...labels], { value: [...fields.keys()] });
     const other = !listed.length && textField(t("Another compound"));
-    const onSubmit = () => show([...new Set([...ticks.read(), other && other.read()])].filter(Boolean));
+    function onSubmit() {
+      show([...new Set([...ticks.read(), other && other.read()])].filter(Boolean));
+      cells.dispatchEvent(new Event("input", { bubbles: true }));
+    }
     return dialog({
       title: label,
       body: [ticks.element, other && other.element],

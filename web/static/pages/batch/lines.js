@@ -4,23 +4,29 @@ import { Problem } from "../../core/http.js";
 import { runTitle } from "../../core/states.js";
 import { instrument } from "../../core/status.js";
 import { t } from "../../core/words.js";
+import { draftDialog, saveChange } from "../../editing/draft.js";
+import { followEach, following, watchUse } from "../../forms/following.js";
 import { objectForm } from "../../forms/form.js";
 import { choiceField, reasonField, switchField, TYPED_INTO } from "../../forms/inputs.js";
 import { narrowed, resolved } from "../../forms/schema.js";
 import { dialog } from "../../ui/dialog.js";
 import { notice } from "../../ui/widgets.js";
+import { lineChange, lineOf, storedLine } from "../run/entries.js";
 
 const OF_ONE_TRACE = ["edits", "peak_names", "accepted_peaks"];
 
-/** Gives {element, read}, and `read` a Line. A `typed` run has its table of peaks, and no trace. */
+export const isUnmade = (run) => ["queued", "skipped"].includes(run.state);
+
+/** Gives {element, schema, read, follow}, and `read` a Line. A `typed` run has its table of peaks, and no trace. */
 export function lineForm({ roles, method }, line, { typed = false, withVial = false } = {}) {
   const schemas = Object.entries(roles).map(([name, role]) => [name, role.label, resolved(role.schema)]);
   const offered = schemas.filter(([, , schema]) => !typed || schema.properties.peaks);
   const role = choiceField(t("Kind of run"), offered, { value: line.role });
   const vials = withVial && instrument.status?.control?.simulator?.vials[method.method.standard];
   const vialChoices = vials && [["", t("As the line says")], ...vials.map((name) => [name, name])];
-  const vial = vials && choiceField(t("Simulated vial"), vialChoices, { value: line.vial });
+  const vial = vials && following((value) => choiceField(t("Simulated vial"), vialChoices, { value }), line.vial);
   const element = h("div");
+  const inUse = watchUse(element);
   let form;
 
   function build() {
@@ -44,9 +50,30 @@ export function lineForm({ roles, method }, line, { typed = false, withVial = fa
     if (vial) form.element.append(vial.element);
   }
 
+  function follow(seen, fresh) {
+    let shown = seen;
+    if (fresh.role === role.read()) shown = followEach(Object.entries({ fields: form, ...(vial && { vial }) }), seen, fresh);
+    else if (!inUse() && offered.some(([name]) => name === fresh.role)) {
+      shown = { ...seen, role: fresh.role, fields: fresh.fields };
+      [line, form] = [{ ...line, ...shown }, null];
+      role.input.selectedIndex = offered.findIndex(([name]) => name === fresh.role);
+      role.element.classList.add("followed");
+      build();
+    }
+    line = { ...line, ...shown };
+    return shown;
+  }
+
   role.input.addEventListener("change", build);
   build();
-  return { element, read: () => ({ role: role.read(), fields: form.read(), ...(vial && { vial: vial.read() }) }) };
+  return {
+    element,
+    get schema() {
+      return { properties: { role: role.schema, fields: form.schema, vial: vial?.schema } };
+    },
+    read: () => ({ role: role.read(), fields: form.read(), vial: vial ? vial.read() : line.vial }),
+    follow,
+  };
 }
 
 export function addLine(work) {
@@ -67,7 +94,7 @@ const sharesVial = (run) => run.role === "calibration";
 
 /** A run that has been made can be corrected too, with a reason. */
 export function editLine(work, run, { title = runTitle(run), submit = t("Save") } = {}) {
-  const made = !["queued", "skipped"].includes(run.state);
+  const made = !isUnmade(run);
   const form = lineForm(work, run, { typed: run.source === "typed", withVial: !made });
   const reason = made && reasonField({ usual: [t("Typing mistake")] });
   const twins = made ? [] : work.detail.runs.filter((other) => isTwin(run, other));
@@ -79,14 +106,27 @@ export function editLine(work, run, { title = runTitle(run), submit = t("Save") 
   // With no empty field to point at, only the appliance's own words can say what is wrong.
   const objection = run.problem && !markFirstEmpty(form.element) && notice("warn", run.problem);
 
-  async function onSubmit() {
-    const body = { ...form.read(), ...(reason && { reason: reason.read() }) };
-    for (const each of [run, ...(also && also.read() ? twins : [])]) {
-      const { problem } = (await work.change("PATCH", `/runs/${each.id}`, body)).run;
-      if (problem) throw new Problem(problem);
-    }
+  function write(patch, stored) {
+    const { run: now } = stored.answer;
+    if (!made && !isUnmade(now))
+      throw new Problem(t("This run has begun meanwhile. Once it has ended, use Correct the entries."));
+    return work.change("PATCH", `/runs/${now.id}`, { ...lineChange(patch), ...(reason && { reason: reason.read() }) }, stored);
   }
-  return dialog({
+
+  function requireComplete({ run: { problem } }) {
+    if (problem) throw new Problem(problem);
+  }
+
+  async function onSubmit(save) {
+    form.read();
+    if (reason) reason.read();
+    const saved = await save(write);
+    requireComplete(saved);
+    // The others get what was saved, which may hold someone else's changes as well.
+    for (const twin of also && also.read() ? twins : [])
+      requireComplete(await saveChange(storedLine(twin), { seen: lineOf(twin), mine: lineOf(saved.run), schema: form.schema }, write));
+  }
+  return draftDialog(storedLine(run), form, lineOf(run), {
     title,
     body: [objection, form.element, also && also.element, reason && reason.element],
     submit,

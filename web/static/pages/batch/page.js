@@ -3,21 +3,22 @@ import { download, forms, get, send } from "../../core/api.js";
 import { h, region } from "../../core/dom.js";
 import { go } from "../../core/router.js";
 import { BATCH_STATES, runTitle } from "../../core/states.js";
-import { onStatus, pollNow, whileLive } from "../../core/status.js";
+import { onStatus, pollNow, POLLS_A_REFRESH, whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
+import { draftDialog, ifUnchanged } from "../../editing/draft.js";
+import { formOf } from "../../forms/following.js";
 import { switchField, textField } from "../../forms/inputs.js";
 import { highestOf, limitWarning } from "../../ui/column.js";
-import { confirm, dialog } from "../../ui/dialog.js";
+import { confirm } from "../../ui/dialog.js";
 import { menuButton } from "../../ui/menu.js";
 import { badge, button, card, chooseFiles, heading, notice, rows, simulatedBadge } from "../../ui/widgets.js";
 import { adviceNotice } from "../instrument/advice.js";
 import { faultNotice, injectNotice } from "../instrument/attention.js";
 import { resultRow } from "../result/row.js";
+import { lineOf } from "../run/entries.js";
 import { approveAll, awaitsApproval } from "./approve.js";
 import { addLine, fillIn } from "./lines.js";
 import { queue } from "./queue.js";
-
-const POLLS_A_REFRESH = 3;
 
 /** The other modules of this page share a `work`: {detail, method, roles, reordering, change, refresh}. */
 export async function show({ id, signal }) {
@@ -68,8 +69,8 @@ export async function show({ id, signal }) {
     draw();
   }
 
-  async function change(verb, path, body) {
-    const answer = await send(verb, path, body);
+  async function change(...request) {
+    const answer = await send(...request);
     await refresh();
     pollNow();
     return answer;
@@ -181,14 +182,22 @@ async function reprocess(work) {
 }
 
 function changeOptions(work) {
-  const { batch } = work.detail;
-  const name = textField(t("Name of the batch"), { value: batch.name, required: true, maxLength: 200 });
-  const manual = switchField(t("Inject by hand"), {
-    value: batch.manual,
-    description: t("The batch waits for you at each run."),
+  const path = `/batches/${work.detail.batch.id}`;
+  const pick = ({ batch: { name, manual } }) => ({ name, manual });
+  const description = t("The batch waits for you at each run.");
+  const form = formOf(
+    {
+      name: (value) => textField(t("Name of the batch"), { value, required: true, maxLength: 200 }),
+      manual: (value) => switchField(t("Inject by hand"), { value, description }),
+    },
+    pick(work.detail),
+  );
+  return draftDialog({ path, pick }, form, pick(work.detail), {
+    title: t("Name and injection"),
+    body: [form.controls.name.element, form.controls.manual.element],
+    submit: t("Save"),
+    onSubmit: (save) => save((patch, stored) => work.change("PATCH", path, patch, stored)),
   });
-  const onSubmit = () => work.change("PATCH", `/batches/${batch.id}`, { name: name.read(), manual: manual.read() });
-  return dialog({ title: t("Name and injection"), body: [name.element, manual.element], submit: t("Save"), onSubmit });
 }
 
 function finish(work) {
@@ -198,8 +207,11 @@ function finish(work) {
 }
 
 function discard(work) {
+  const path = `/batches/${work.detail.batch.id}`;
+  const pick = ({ runs }) => ({ lines: runs.map(lineOf) });
+  const seen = pick(work.detail);
   return confirm(t("Discard the batch?"), t("Its names and masses will be lost."), t("Discard"), async () => {
-    await send("DELETE", `/batches/${work.detail.batch.id}`);
+    await ifUnchanged({ path, pick }, seen, (stored) => send("DELETE", path, undefined, stored));
     work.discarded = true;
     go("#/batches");
   });

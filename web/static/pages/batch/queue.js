@@ -2,13 +2,14 @@
 import { h } from "../../core/dom.js";
 import { runTitle } from "../../core/states.js";
 import { t } from "../../core/words.js";
+import { ifUnchanged, saveChange } from "../../editing/draft.js";
 import { resolved } from "../../forms/schema.js";
 import { menuButton } from "../../ui/menu.js";
 import { button, chooseFiles, details, iconButton, row, rows } from "../../ui/widgets.js";
+import { lineOf, storedLine } from "../run/entries.js";
 import { enteredFigures, stateBadge } from "../run/row.js";
-import { addLine, editLine, setExcluded } from "./lines.js";
+import { addLine, editLine, isUnmade, setExcluded } from "./lines.js";
 
-const isUnmade = (run) => ["queued", "skipped"].includes(run.state);
 const isMovable = (run) => isUnmade(run) || run.source !== "instrument";
 
 export function queue(work) {
@@ -52,10 +53,21 @@ function line(work, run, number, movable) {
   });
 }
 
-function move(work, run, movable, position) {
-  const order = movable.map((each) => each.id).filter((id) => id !== run.id);
-  order.splice(position, 0, run.id);
-  return work.change("PUT", `/batches/${run.batch_id}/order`, { run_ids: order });
+/** Only the line and those that it passes take part, so a move elsewhere in the queue stands. */
+async function move(work, run, movable, position) {
+  const from = movable.indexOf(run);
+  const seen = movable.slice(Math.min(from, position), Math.max(from, position) + 1).map((each) => each.id);
+  const passed = seen.filter((id) => id !== run.id);
+  const mine = position < from ? [run.id, ...passed] : [...passed, run.id];
+  const { runs } = work.detail;
+  const titles = runs.map((each, index) => t("Line {number}: {name}", { number: index + 1, name: runTitle(each) }));
+  const items = { enum: runs.map((each) => each.id), enumTitles: titles };
+  const path = `/batches/${run.batch_id}`;
+  const pick = (answer) => ({ run_ids: answer.runs.map((each) => each.id).filter((id) => seen.includes(id)) });
+  const schema = { properties: { run_ids: { title: t("Sequence"), items } } };
+  await saveChange({ path, pick }, { seen: { run_ids: seen }, mine: { run_ids: mine }, schema }, (patch, stored) =>
+    patch.run_ids ? work.change("PUT", `${path}/order`, patch, stored) : work.refresh(),
+  );
 }
 
 function arrows(work, run, movable) {
@@ -72,6 +84,8 @@ function actions(work, run, movable) {
   const fillable = queued && work.detail.batch.state !== "running";
   const importInto = () => chooseFiles(async (files) => (await import("./import.js")).importFiles(work, files, run));
   const typeInto = async () => (await import("./import.js")).typeRun(work, run);
+  const remove = () =>
+    ifUnchanged(storedLine(run), lineOf(run), (stored) => work.change("DELETE", path, undefined, stored));
   const items = [
     run.state !== "active" && ["edit", unmade ? t("Edit") : t("Correct the entries"), () => editLine(work, run)],
     queued && waiting[0] !== run && ["up", t("Run this next"), () => move(work, run, waiting, 0)],
@@ -89,7 +103,7 @@ function actions(work, run, movable) {
     fillable && ["upload", t("Import a file for this line"), importInto],
     fillable &&
       resolved(work.roles[run.role].schema).properties.peaks && ["edit", t("Type a run from a chart"), typeInto],
-    unmade && ["remove", t("Remove"), () => work.change("DELETE", path)],
+    unmade && ["remove", t("Remove"), remove],
   ];
   return items.filter(Boolean).map((item) => [...item, "operator"]);
 }

@@ -1,9 +1,9 @@
 import { get, send } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { t } from "../../core/words.js";
+import { draftDialog } from "../../editing/draft.js";
 import { reasonField } from "../../forms/inputs.js";
 import { settingsForm } from "../../forms/settings.js";
-import { dialog } from "../../ui/dialog.js";
 import { toast } from "../../ui/toast.js";
 
 export async function reprocess(batchId) {
@@ -19,11 +19,14 @@ export async function reprocess(batchId) {
     " ",
     t("Every run is integrated again, and batches that are read on these standards follow."),
   );
-  async function onSubmit() {
-    await send("POST", `/batches/${batchId}/reprocess`, { reason: reason.read(), settings: form.read() });
+  async function onSubmit(save) {
+    const why = reason.read();
+    await save((patch, stored) =>
+      send("POST", `/batches/${batchId}/reprocess`, { reason: why, settings_patch: patch }, stored),
+    );
     toast(t("The batch has been reprocessed."));
   }
-  return dialog({
+  return draftDialog({ path: `/batches/${batchId}`, pick: (answer) => answer.settings }, form, settings, {
     title: t("Reprocess the batch"),
     body: [text, reason.element, form.element],
     submit: t("Reprocess"),

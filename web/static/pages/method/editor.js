@@ -1,12 +1,14 @@
 // A method's oven program and settings. Saving makes a new version; nothing stored is changed.
 import { createChart } from "../../charts/chart.js";
 import { forms, get, send } from "../../core/api.js";
-import { fill, h } from "../../core/dom.js";
+import { fill, h, region } from "../../core/dom.js";
 import { fixed, moment } from "../../core/format.js";
 import { Problem } from "../../core/http.js";
 import { go } from "../../core/router.js";
 import { instrument } from "../../core/status.js";
 import { t } from "../../core/words.js";
+import { draft, saveChange } from "../../editing/draft.js";
+import { formOf } from "../../forms/following.js";
 import { objectForm } from "../../forms/form.js";
 import { reasonField, textField } from "../../forms/inputs.js";
 import { resolved } from "../../forms/schema.js";
@@ -25,41 +27,46 @@ export async function show(page) {
     page.query.version && get(`/methods/${page.id}`),
   ]);
   const { method } = detail;
-  const name = textField(t("Name"), { value: page.id ? method.name : "", required: true, maxLength: 200, wide: true });
+  const name = (value) => textField(t("Name"), { value: page.id ? value : "", required: true, maxLength: 200, wide: true });
   const program = objectForm(withRelays(resolved(schemas.program), method.program), method.program);
   const settings = await settingsForm(detail, method.settings);
-  const read = () => ({
-    name: name.read(),
-    standard: method.standard,
-    program: program.read(),
-    settings: settings.read(),
-  });
+  const form = formOf({ name, program: () => program, settings: () => settings }, method);
   const tooHot = limitWarning(page.signal);
   const body = h(
     "div.stack",
-    card(null, name.element),
+    card(null, form.controls.name.element),
     card(t("Oven program"), tooHot.element, h("div.program", program.element, ovenPreview(program, tooHot))),
     card(t("Calculation"), settings.element),
   );
   body.addEventListener("input", () => (page.unsaved = () => true));
 
-  const save = button(t("Save"), () => (page.id ? revise(page.id, read()) : create(read())), {
+  const old = latest && latest.version > detail.version;
+  const top = h("div.sticky");
+  const showTop = region(top, (shown) =>
+    heading(page.id ? shown.method.name : t("New method"), {
+      back: "#/methods",
+      badges: page.id > 0 && [
+        badge(t("Version {number}", { number: shown.version }), old ? "warn" : "plain"),
+        shown.archived && badge(t("Archived"), "warn"),
+      ],
+      detail: page.id
+        ? details(moment(shown.created_at), shown.user)
+        : t("Starting from: {method}", { method: method.name }),
+      actions: [save, page.id > 0 && menuButton(shown.method.name, () => otherActions(shown))],
+    }),
+  );
+  const stored = { path: `/methods/${page.id}`, pick: (answer) => answer.method };
+  // An earlier version stays as it was. Saving it undoes what was the latest when it was opened, and no more.
+  const saveDraft = old
+    ? (write) => saveChange(stored, { seen: latest.method, mine: form.read(), schema: form.schema }, write)
+    : page.id && draft(stored, form, method, { signal: page.signal, onAnswer: showTop });
+  const save = button(t("Save"), () => (page.id ? revise(page.id, form.read(), saveDraft) : create(form.read())), {
     kind: "primary",
     needs: "administrator",
   });
-  const old = latest && latest.version > detail.version;
+  showTop(detail);
   return [
-    heading(page.id ? method.name : t("New method"), {
-      back: "#/methods",
-      badges: page.id > 0 && [
-        badge(t("Version {number}", { number: detail.version }), old ? "warn" : "plain"),
-        detail.archived && badge(t("Archived"), "warn"),
-      ],
-      detail: page.id
-        ? details(moment(detail.created_at), detail.user)
-        : t("Starting from: {method}", { method: method.name }),
-      actions: [save, page.id > 0 && menuButton(method.name, () => otherActions(detail))],
-    }),
+    top,
     old &&
       notice(
         "warn",
@@ -116,7 +123,7 @@ function ovenPreview(form, tooHot) {
       limit && highest > limit && notice("bad", t("This instrument's oven is limited to {limit} °C.", { limit })),
     );
   }
-  form.element.addEventListener("input", draw);
+  for (const kind of ["input", "followed"]) form.element.addEventListener(kind, draw);
   draw();
   return h("div.preview.plot", chart.element, summary);
 }
@@ -126,14 +133,15 @@ async function create(method) {
   go(`#/methods/${id}`);
 }
 
-async function revise(id, method) {
+async function revise(id, method, saveDraft) {
   await send("POST", "/methods/preview", method);
   const reason = reasonField({ required: false });
   const text = h(
     "p",
     t("New batches will use the new version. Existing batches and results keep the one that they have."),
   );
-  const onSubmit = () => send("PATCH", `/methods/${id}`, { method, reason: reason.read() });
+  const onSubmit = () =>
+    saveDraft((patch, stored) => send("PATCH", `/methods/${id}`, { method_patch: patch, reason: reason.read() }, stored));
   if (!(await dialog({ title: t("Save a new version"), body: [text, reason.element], submit: t("Save"), onSubmit })))
     return;
   go(`#/methods/${id}`);

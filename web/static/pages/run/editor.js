@@ -1,5 +1,4 @@
 // Manual integration. Each change is previewed by the appliance, and nothing is kept until it is saved with a reason.
-import { send } from "../../core/api.js";
 import { fill, h } from "../../core/dom.js";
 import { fixed } from "../../core/format.js";
 import { go } from "../../core/router.js";
@@ -11,6 +10,7 @@ import { toast } from "../../ui/toast.js";
 import { badge, button, details, heading, iconButton, segments, simulatedBadge } from "../../ui/widgets.js";
 import { amount } from "../result/row.js";
 import { grabHandle, paintHandles } from "./handles.js";
+import { onTop, previewer, saveWork } from "./peak-work.js";
 
 const HINTS = {
   adjust: t("Tap a peak. Drag its upper handles to move its limits, and its lower ones to move its baseline."),
@@ -20,12 +20,14 @@ const HINTS = {
 
 export function startEditing({ page, detail, viewer, head, tools, line, onCancel }) {
   const { run } = detail;
-  // Each step is {fields, view, quantities, problem}; the first is the run as it is stored.
-  const steps = [{ fields: run.fields, view: detail.view, quantities: null }];
+  // The run's fields after each step. The first are those that were stored when they were last seen.
+  let steps = [run.fields];
+  // The preview of the last step.
+  let standing = { view: detail.view };
   let [mode, dragged, previews] = ["adjust", null, Promise.resolve()];
+  const preview = previewer(detail);
 
-  const withEdit = (edit) => ({ ...steps.at(-1).fields, edits: [...(steps.at(-1).fields.edits ?? []), edit] });
-  const preview = async (fields) => ({ fields, ...(await send("POST", `/runs/${run.id}/preview`, { fields })) });
+  const withEdit = (edit) => ({ ...steps.at(-1), edits: [...(steps.at(-1).edits ?? []), edit] });
 
   function showStep(step, refusal) {
     const time = viewer.selected?.rt_min;
@@ -34,30 +36,38 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     viewer.select(holding.sort((a, b) => Math.abs(a.rt_min - time) - Math.abs(b.rt_min - time))[0]);
     // The line must not shrink, or the chart would grow under a dragging finger.
     line.style.minBlockSize = `${line.offsetHeight}px`;
-    const outcome = step !== steps[0] && changes(steps[0].quantities, step.quantities);
-    fill(line, refusal || step.problem ? h("strong.problem", refusal || step.problem) : outcome || HINTS[mode]);
+    const outcome = (steps.length > 1 || step !== standing) && changes(step.before.quantities, step.quantities);
+    fill(
+      line,
+      step.disputed && [h("strong.problem", t("Someone else has edited these peaks too. Save lets you choose.")), " "],
+      refusal || step.problem ? h("strong.problem", refusal || step.problem) : outcome || HINTS[mode],
+    );
     undo.disabled = save.disabled = steps.length === 1;
   }
 
-  /** Previews are made one at a time and in order. `fieldsOf` is called when its turn comes. */
-  function enqueue(fieldsOf, keep) {
+  /** Previews are made one at a time and in order. `stepsOf` is called when its turn comes. */
+  function enqueue(stepsOf, keep) {
     previews = previews.then(async () => {
-      const fields = fieldsOf();
-      if (!fields || viewer.tool !== tool) return;
+      const wanted = stepsOf();
+      if (!wanted || viewer.tool !== tool) return;
       try {
-        steps[0].quantities ??= (await preview(run.fields)).quantities;
-        const step = await preview(fields);
+        const step = await preview(wanted[0], wanted.at(-1));
         if (viewer.tool !== tool) return;
-        if (keep) steps.push(step);
+        if (keep) [steps, standing] = [step.disputed ? wanted : await movedOnto(step.theirs, wanted), step];
         showStep(step);
       } catch (problem) {
-        if (viewer.tool === tool) showStep(steps.at(-1), problem.message);
+        if (viewer.tool === tool) showStep(standing, problem.message);
       }
     });
     return previews;
   }
 
-  const commit = (edit) => enqueue(() => withEdit(edit), true);
+  /** What others have changed is on the screen now, so it counts as seen. */
+  const movedOnto = (theirs, versions) =>
+    Promise.all(versions.map(async (mine) => (await onTop(detail, { seen: versions[0], mine, theirs })).fields));
+
+  const advance = (fieldsOf) => enqueue(() => [...steps, fieldsOf()], true);
+  const commit = (edit) => advance(() => withEdit(edit));
 
   function handleDrag(editAt) {
     const stop = () => (dragged = null);
@@ -65,10 +75,10 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
       move(place) {
         const edit = (dragged = editAt(place));
         viewer.draw();
-        enqueue(() => edit === dragged && withEdit(edit), false);
+        enqueue(() => edit === dragged && [...steps, withEdit(edit)], false);
       },
       end: (place) => stop() ?? commit(editAt(place)),
-      cancel: () => stop() ?? previews.then(() => showStep(steps.at(-1))),
+      cancel: () => stop() ?? previews.then(() => showStep(standing)),
     };
   }
 
@@ -81,6 +91,7 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
       const editAt = mode === "adjust" && viewer.selected && grabHandle(viewer.chart, viewer.selected, start);
       return editAt ? handleDrag(editAt) : null;
     },
+    follow: () => enqueue(() => steps, true),
     selected(peak) {
       remove.disabled = name.disabled = !peak;
     },
@@ -94,18 +105,19 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
       layout: "compact",
     });
     if (!chosen) return;
-    const { fields } = steps.at(-1);
-    const others = Object.entries(fields.peak_names ?? {}).filter(
-      ([, time]) => time < peak.start_min || time > peak.end_min,
-    );
-    const peak_names = Object.fromEntries(chosen.key ? [...others, [chosen.key, peak.rt_min]] : others);
-    await enqueue(() => ({ ...fields, peak_names }), true);
+    await advance(() => {
+      const fields = steps.at(-1);
+      const others = Object.entries(fields.peak_names ?? {}).filter(
+        ([, time]) => time < peak.start_min || time > peak.end_min,
+      );
+      return { ...fields, peak_names: Object.fromEntries(chosen.key ? [...others, [chosen.key, peak.rt_min]] : others) };
+    });
   }
 
   async function saveEdits() {
     await previews;
     const reason = reasonField({ usual: [t("Wrong baseline"), t("Missed peak"), t("Not a peak"), t("Wrong name")] });
-    const onSubmit = () => send("PATCH", `/runs/${run.id}`, { fields: steps.at(-1).fields, reason: reason.read() });
+    const onSubmit = () => saveWork(detail, steps[0], steps.at(-1), reason.read());
     const text = h("p", t("The results get a new revision, which says that peaks were edited by hand."));
     if (!(await dialog({ title: t("Save the edits"), body: [text, reason.element], submit: t("Save"), onSubmit })))
       return;
@@ -130,10 +142,10 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     fill(line, HINTS[mode]);
   }
 
-  const automatic = () => enqueue(() => ({ ...run.fields, edits: [], peak_names: {} }), true);
-  const unaccept = () => enqueue(() => ({ ...steps.at(-1).fields, accepted_peaks: [] }), true);
+  const automatic = () => advance(() => ({ ...steps[0], edits: [], peak_names: {} }));
+  const unaccept = () => advance(() => ({ ...steps.at(-1), accepted_peaks: [] }));
   const undo = iconButton("undo", t("Undo"), () =>
-    previews.then(() => steps.length > 1 && steps.pop() && showStep(steps.at(-1))),
+    enqueue(() => steps.length > 1 && (steps = steps.slice(0, -1)), true),
   );
   const remove = iconButton("remove", t("Delete the peak"), () =>
     commit({ action: "delete", rt_min: viewer.selected.rt_min }),
@@ -142,7 +154,7 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
   const save = button(t("Save"), saveEdits, { kind: "primary" });
   const more = menuButton(t("Edit peaks"), () => [
     ["repeat", t("Drop every manual edit"), automatic],
-    steps.at(-1).fields.accepted_peaks?.length > 0 && ["undo", t("Take back the acceptances"), unaccept],
+    steps.at(-1).accepted_peaks?.length > 0 && ["undo", t("Take back the acceptances"), unaccept],
   ]);
   const modes = segments(
     t("Tool"),
@@ -160,7 +172,7 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
   page.unsaved = () => steps.length > 1;
   viewer.tool = tool;
   viewer.chart.element.classList.add("editing");
-  showStep(steps[0]);
+  showStep(standing);
 }
 
 /** The figures that have moved, each from its stored value to its new one. */

@@ -1,5 +1,4 @@
 // What a run's page says when its peaks are not those that would be found today.
-import { send } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { reload } from "../../core/router.js";
 import { t } from "../../core/words.js";
@@ -11,7 +10,7 @@ import { editSentence } from "../result/record.js";
 /**
  * @typedef {object} RunDetail
  * @property {{id: number, fields: {edits?: object[]}}} run
- * @property {{peaks: object[], integrator_version: number} | null} view
+ * @property {import("./doubt.js").View & {integrator_version: number} | null} view
  * @property {number} integrator_version
  * @property {number[]} stale_edits
  */
@@ -46,14 +45,16 @@ export function integratorNotice({ view, integrator_version: current }) {
  * @param {RunDetail} detail
  * @returns {HTMLElement | string}
  */
-export function staleEditsNotice({ run, stale_edits: stale }) {
+export function staleEditsNotice(detail) {
+  const { run, stale_edits: stale } = detail;
   if (!stale.length) return "";
   const edits = run.fields.edits ?? [];
   const listed = () => h("ul.sentences", ...stale.map((place) => h("li", editSentence(edits[place]))));
   async function drop() {
     const reason = reasonField({ usual: [t("The edits no longer apply")] });
     const fields = { ...run.fields, edits: edits.filter((_, place) => !stale.includes(place)) };
-    const onSubmit = () => send("PATCH", `/runs/${run.id}`, { fields, reason: reason.read() });
+    const { saveWork } = await import("./peak-work.js");
+    const onSubmit = () => saveWork(detail, run.fields, fields, reason.read());
     const text = h("p", t("The run is integrated again with its other edits. Look at its peaks afterwards."));
     const body = [text, listed(), reason.element];
     if (await dialog({ title: t("Drop these edits"), body, submit: t("Drop"), onSubmit })) await reload();

@@ -5,8 +5,9 @@ import { fill, h } from "../../core/dom.js";
 import { fixed, significant } from "../../core/format.js";
 import { reload } from "../../core/router.js";
 import { runTitle } from "../../core/states.js";
-import { whileLive } from "../../core/status.js";
+import { everyFewPolls, whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
+import { same } from "../../editing/merge.js";
 import { resolved } from "../../forms/schema.js";
 import { menuButton } from "../../ui/menu.js";
 import { toast } from "../../ui/toast.js";
@@ -29,6 +30,7 @@ import {
 import { resultRow } from "../result/row.js";
 import { doubtLine, doubtList, peakAt, peakMarks, uncertainty } from "./doubt.js";
 import { integratorNotice, revisionNotice, staleEditsNotice } from "./history.js";
+import { storedLine } from "./entries.js";
 import { enteredFigures, injectedAt, stateBadge } from "./row.js";
 import { createViewer, loadLayer } from "./viewer.js";
 
@@ -42,23 +44,43 @@ export async function show(page) {
     loadLayer(page.id, t("Signal"), true, asIn),
     forms(),
   ]);
-  const { run, view, results } = detail;
+  const { run, view } = detail;
   const { roles } = standards[detail.standard];
-  const [head, stage] = [h("div.sticky"), h("div.stage")];
-  const below = h(
-    "div.stack",
-    !asIn.result && integratorNotice(detail),
-    run.notes.map((note) => notice("plain", note)),
-    !asIn.result && results.length > 0 && card(t("Results"), rows(results.map(resultRow))),
-  );
-  const top = (...actions) =>
-    heading(runTitle(run), {
+  const [head, notices, stage, below] = [h("div.sticky"), h("div.stack"), h("div.stage"), h("div.stack")];
+  function top(...actions) {
+    const { run } = detail;
+    return heading(runTitle(run), {
       back: `#/batches/${run.batch_id}`,
       retrace: true,
       badges: [stateBadge(run), run.simulated && simulatedBadge(), asIn.result && badge(t("Revision {number}", { number: asIn.revision }), "warn")],
       detail: details(t("Run {number}", { number: run.id }), run.name && run.label, injectedAt(run)),
       actions: [...actions, menuButton(runTitle(run), () => otherActions(detail, roles, asIn))],
     });
+  }
+
+  function drawDetails() {
+    const { run, view, results } = detail;
+    fill(notices, asIn.result ? revisionNotice(detail, asIn.revision) : staleEditsNotice(detail));
+    fill(
+      below,
+      !asIn.result && integratorNotice(detail),
+      run.notes.map((note) => notice("plain", note)),
+      !asIn.result && results.length > 0 && card(t("Results"), rows(results.map(resultRow))),
+      view?.peaks.length > 0 && [doubtList(view, (peak) => showPeak(viewer, peak)), peakTable(view, layer.whole.unit, viewer)],
+      record(run, detail.column, resolved(roles[run.role].schema), view),
+    );
+  }
+
+  /** In place, so that the zoom and any edits in hand are kept. */
+  async function followEntries() {
+    const entries = await get(storedLine(run).path);
+    if (Object.keys(entries).every((key) => same(entries[key], detail[key]))) return;
+    if (!viewer) return page.signal.aborted || reload();
+    const [fresh, trace] = await Promise.all([get(`/runs/${page.id}`), loadLayer(page.id, t("Signal"), true)]);
+    Object.assign(detail, fresh);
+    drawDetails();
+    await viewer.renew(trace);
+  }
 
   let viewer;
   fill(head, top());
@@ -73,14 +95,14 @@ export async function show(page) {
           : t("Nothing has been recorded yet."),
       ),
     );
-  if (view?.peaks.length) below.append(doubtList(view, (peak) => showPeak(viewer, peak)), peakTable(view, layer.whole.unit, viewer));
+  drawDetails();
   const wanted = viewer && peakAt(view, Number(page.query.peak));
   const suspect = viewer && view?.suspect.find((span) => span.start_min <= page.query.peak && page.query.peak <= span.end_min);
   if (suspect) showPlace(viewer, suspect);
   else if (wanted) showPeak(viewer, wanted);
-  below.append(record(run, detail.column, resolved(roles[run.role].schema), view));
   if (run.state === "active") followRun(page, run, viewer);
-  return [head, asIn.result ? revisionNotice(detail, asIn.revision) : staleEditsNotice(detail), stage, below];
+  else if (!asIn.result) everyFewPolls(followEntries, page.signal);
+  return [head, notices, stage, below];
 }
 
 function buildStage({ page, detail, layer, head, stage, below, top }) {
@@ -114,6 +136,11 @@ function buildStage({ page, detail, layer, head, stage, below, top }) {
     viewer.select(null);
   }
 
+  viewer.renew = (fresh) => {
+    viewer.layers[0] = layer = fresh;
+    viewer.refine();
+    return viewer.tool ? viewer.tool.follow() : reset();
+  };
   viewer.layers = [layer];
   reset();
   fill(stage, h("section.card.live", tools, viewer.chart.element, line));
@@ -217,7 +244,7 @@ function otherActions(detail, roles, asIn) {
   ];
   if (asIn.result) return downloads;
   const method = { method: { standard: detail.standard }, compounds: detail.compounds };
-  const work = { roles, method, change: (...request) => send(...request).finally(reload) };
+  const work = { roles, method, change: (...request) => send(...request).then((answer) => reload().then(() => answer)) };
   const correct = async () => (await import("../batch/lines.js")).editLine(work, run);
   const exclude = async () => (await import("../batch/lines.js")).setExcluded(work, run);
   const made = ["complete", "interrupted"].includes(run.state);

@@ -2,6 +2,8 @@
 import { forms, get, send } from "../../core/api.js";
 import { go } from "../../core/router.js";
 import { t } from "../../core/words.js";
+import { draft } from "../../editing/draft.js";
+import { formOf } from "../../forms/following.js";
 import { objectForm } from "../../forms/form.js";
 import { resolved } from "../../forms/schema.js";
 import { toast } from "../../ui/toast.js";
@@ -11,9 +13,13 @@ import { button, card, heading } from "../../ui/widgets.js";
 export async function settingsSections(page, title, names) {
   const [{ appliance }, settings] = await Promise.all([forms(), get("/settings")]);
   const { properties } = resolved(appliance);
-  const sections = names.map((name) => [name, objectForm(properties[name], settings[name])]);
+  const pick = (all) => Object.fromEntries(names.map((name) => [name, all[name]]));
+  const makers = names.map((name) => [name, (value) => objectForm(properties[name], value)]);
+  const whole = formOf(Object.fromEntries(makers), pick(settings));
+  const sections = Object.entries(whole.controls);
+  const saveDraft = draft({ path: "/settings", pick, needs: "administrator" }, whole, pick(settings), page);
   async function save() {
-    await send("PATCH", "/settings", Object.fromEntries(sections.map(([name, form]) => [name, form.read()])));
+    await saveDraft((patch, stored) => send("PATCH", "/settings", patch, stored));
     go(location.hash);
     toast(t("Saved."));
   }

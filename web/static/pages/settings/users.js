@@ -1,10 +1,13 @@
 // Users, API tokens, and who may read without signing in.
 import { get, send } from "../../core/api.js";
-import { fill, h } from "../../core/dom.js";
+import { h, region } from "../../core/dom.js";
 import { moment } from "../../core/format.js";
-import { refreshSession, session } from "../../core/session.js";
+import { may, refreshSession, session } from "../../core/session.js";
 import { ROLES } from "../../core/states.js";
+import { everyFewPolls } from "../../core/status.js";
 import { t } from "../../core/words.js";
+import { draftDialog } from "../../editing/draft.js";
+import { formOf } from "../../forms/following.js";
 import { choiceField, switchField, textField } from "../../forms/inputs.js";
 import { newPassword } from "../../shell/account.js";
 import { confirm, dialog } from "../../ui/dialog.js";
@@ -13,25 +16,21 @@ import { settingsSections } from "./sections.js";
 
 export async function show(page) {
   const lists = h("div.stack");
-
-  async function draw() {
-    const [{ users }, { tokens }] = await Promise.all([get("/users"), get("/tokens")]);
-    const listCard = (title, adding, lines) =>
-      h("section.card", h("div.toolbar", h("h2", title), adding), lines.length > 0 && rows(lines));
-    fill(
-      lists,
-      listCard(
-        t("Users"),
-        button(t("Add a user"), () => addUser(change), { symbol: "plus" }),
-        users.map((user) => userRow(user, change)),
-      ),
-      listCard(
-        t("API tokens"),
-        button(t("Make a token"), () => addToken(users, change), { symbol: "plus" }),
-        tokens.map((token) => tokenRow(token, change)),
-      ),
-    );
-  }
+  const listCard = (title, adding, lines) =>
+    h("section.card", h("div.toolbar", h("h2", title), adding), lines.length > 0 && rows(lines));
+  const showLists = region(lists, ({ users }, { tokens }) => [
+    listCard(
+      t("Users"),
+      button(t("Add a user"), () => addUser(change), { symbol: "plus" }),
+      users.map((user) => userRow(user, change)),
+    ),
+    listCard(
+      t("API tokens"),
+      button(t("Make a token"), () => addToken(users, change), { symbol: "plus" }),
+      tokens.map((token) => tokenRow(token, change)),
+    ),
+  ]);
+  const draw = async () => showLists(...(await Promise.all([get("/users"), get("/tokens")])));
 
   /** An administrator may have taken away their own rights. */
   async function change(...request) {
@@ -42,6 +41,7 @@ export async function show(page) {
   }
 
   const [[top, access]] = await Promise.all([settingsSections(page, t("Users and access"), ["access"]), draw()]);
+  everyFewPolls(() => may("administrator") && draw(), page.signal);
   return [top, lists, access];
 }
 
@@ -70,13 +70,14 @@ function addUser(change) {
 function userRow(user, change) {
   const path = `/users/${user.id}`;
   function edit() {
-    const role = roleField(user.role);
-    const disabled = switchField(t("Disabled"), {
-      value: user.disabled,
-      description: t("The name stays in the records."),
+    const description = t("The name stays in the records.");
+    const form = formOf({ role: roleField, disabled: (value) => switchField(t("Disabled"), { value, description }) }, user);
+    return draftDialog({ path, pick: (answer) => answer, needs: "administrator" }, form, user, {
+      title: user.name,
+      body: [form.controls.role.element, form.controls.disabled.element],
+      submit: t("Save"),
+      onSubmit: (save) => save((patch, stored) => change("PATCH", path, patch, stored)),
     });
-    const onSubmit = () => change("PATCH", path, { role: role.read(), disabled: disabled.read() });
-    return dialog({ title: user.name, body: [role.element, disabled.element], submit: t("Save"), onSubmit });
   }
   function setPassword() {
     const password = newPassword();

@@ -17,6 +17,7 @@ from methods.registry import convert
 from methods.text import say
 from web.access import Call, Permission, authorise
 from web.preconditions import Editable, approvals_agreed, require_seen
+from web.uploads import parse_in_place
 from web.wording import asked_language, translated
 
 PREFIX = "/api/v1"
@@ -106,6 +107,7 @@ class Route:
         if "query" in self.hints:
             arguments["query"] = _query(self.hints["query"])
         if "upload" in self.hints:
+            parse_in_place()
             file = request.files.get("file")
             if file is None:
                 raise InputError(say("Choose a file. It goes in the form field “file”."))

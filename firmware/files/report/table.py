@@ -49,6 +49,8 @@ def results_xlsx(samples: Iterable[ReportSample], language: str = "en") -> bytes
     from openpyxl.styles import Alignment, Font
     from openpyxl.utils import get_column_letter
 
+    from firmware.files.archives import workbook_bytes
+
     rows = _rows(samples, language)
     book = Workbook(write_only=True)
     sheet = book.create_sheet(re.sub(r"[][\\/?*:]", " ", translate(say("Results"), language))[:31])
@@ -71,9 +73,7 @@ def results_xlsx(samples: Iterable[ReportSample], language: str = "en") -> bytes
             if number == 0:
                 cell.font, cell.alignment = Font(bold=True), Alignment(wrap_text=True, vertical="top")
         sheet.append(cells)
-    file = io.BytesIO()
-    book.save(file)
-    return file.getvalue()
+    return workbook_bytes(book)
 
 
 def _xlsx_value(value: Value) -> Value:

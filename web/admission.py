@@ -69,6 +69,5 @@ def _allowance(app: Flask, received_bytes: int) -> int:
     if size_bytes < IN_MEMORY_BYTES:
         return min(limit_bytes, IN_MEMORY_BYTES - 1)
     if call:
-        # What is still to come, and the copy that is made when the form is taken apart.
-        call.store.disk().require(2 * size_bytes - received_bytes)
+        call.store.disk().require(size_bytes - received_bytes)
     return min(limit_bytes, received_bytes + _STRIDE_BYTES)

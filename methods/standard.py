@@ -98,6 +98,11 @@ class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         ),
     ] = ()
 
+    @property
+    def peak_table_is_result(self) -> bool:
+        """Whether a sample's table of peaks holds figures that are reported, and does not just explain them."""
+        return False
+
     @classmethod
     def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
         """Rewrite other spellings that a file may use into the one that the settings and their form have."""

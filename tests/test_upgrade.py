@@ -99,7 +99,7 @@ def test_peaks_that_the_old_release_overwrote_are_not_passed_off(lab, api):
     """Release 1.0 reprocessed nothing here, so the case is made: a later revision of its format, on other settings."""
     first = lab.store.results.revision(1, 1)
     later = replace(first, settings=first.settings | {"solvent_end_min": 0.7})
-    lab.store.results.revise(lab.store.batches.get(1), later, lab.store.runs.get(3), "", "", always=True)
+    lab.store.reviser.revise(lab.store.batches.get(1), later, lab.store.runs.get(3), "", "", always=True)
     assert api.get("/runs/2?result=1&revision=1")["view"] is None
     assert api.get("/runs/2?result=1&revision=2")["view"]["peaks"]
     assert api.get("/runs/3?result=1&revision=1")["view"]["blank"] == 1

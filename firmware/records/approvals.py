@@ -8,6 +8,7 @@ from firmware.records.errors import ConflictError
 from methods.text import say
 
 _MAY_UNDO: ContextVar[int | None] = ContextVar("may_undo", default=None)
+_UNDONE: ContextVar[set[int] | None] = ContextVar("undone", default=None)
 
 
 class ApprovalsAtStakeError(ConflictError):
@@ -28,7 +29,29 @@ def may_undo(count: int | None) -> Iterator[None]:
         _MAY_UNDO.reset(token)
 
 
+def must_count() -> bool:
+    """Whether there is a limit that nobody is counting against yet."""
+    return _MAY_UNDO.get() is not None and _UNDONE.get() is None
+
+
+@contextmanager
+def counted() -> Iterator[None]:
+    """Goes inside the action's transaction, so that the refusal takes the action back."""
+    undone: set[int] = set()
+    token = _UNDONE.set(undone)
+    try:
+        yield
+    finally:
+        _UNDONE.reset(token)
+    require_agreed(len(undone))
+
+
 def require_agreed(undone: int) -> None:
     agreed = _MAY_UNDO.get()
     if agreed is not None and undone > agreed:
         raise ApprovalsAtStakeError(undone)
+
+
+def note_undone(result_id: int) -> None:
+    if (undone := _UNDONE.get()) is not None:
+        undone.add(result_id)

@@ -8,6 +8,7 @@ from typing import Any
 from msgspec import Struct
 
 from firmware.records.database import Database, as_json
+from firmware.records.packing import from_json
 from methods.text import say
 
 APPLIANCE = ""
@@ -30,7 +31,7 @@ class AuditEntry(Struct, frozen=True):
 
 
 def _link(previous_hash: str, columns: Sequence[object]) -> str:
-    return hashlib.sha256(json.dumps([previous_hash, *columns]).encode()).hexdigest()
+    return hashlib.sha256(json.dumps([previous_hash, *columns], default=repr).encode()).hexdigest()
 
 
 class Audit:
@@ -56,7 +57,7 @@ class Audit:
         rows = self._database.rows(
             f"SELECT * FROM audit {where} ORDER BY id DESC LIMIT ? OFFSET ?", *parameters, limit, offset
         )
-        return [AuditEntry(**{**row, "old": json.loads(row["old"]), "new": json.loads(row["new"])}) for row in rows]
+        return [AuditEntry(**{**row, "old": from_json(row["old"]), "new": from_json(row["new"])}) for row in rows]
 
     def verify(self) -> tuple[int, list[str]]:
         """How many entries were checked, and what is wrong with them."""
@@ -75,4 +76,5 @@ class Audit:
 
     def _last_id(self) -> int:
         """SQLite's own counter, which remembers entries that were cut from the end."""
-        return self._database.value("SELECT seq FROM sqlite_sequence WHERE name = 'audit'") or 0
+        counter = "SELECT CAST(seq AS INTEGER) FROM sqlite_sequence WHERE name = 'audit'"
+        return self._database.value(f"SELECT max(coalesce(({counter}), 0), coalesce(max(id), 0)) FROM audit") or 0

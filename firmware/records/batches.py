@@ -8,7 +8,7 @@ from typing import Any, Literal
 from msgspec import Struct
 
 from firmware.records.database import Database, as_json, pack
-from firmware.records.errors import NotFoundError
+from firmware.records.errors import DamagedRecordError, NotFoundError
 from firmware.records.view_history import ViewHistory, read_history
 from firmware.records.wall_clock import ClockSource
 from methods.results import Check, RunView
@@ -86,23 +86,30 @@ class RunRecord(Struct, frozen=True, kw_only=True):
 class Batches:
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._select = f"SELECT *, {database.damaged('batches')} FROM batches"
 
     def get(self, batch_id: int) -> BatchRecord:
-        batch = self._database.first(BatchRecord, "SELECT * FROM batches WHERE id = ?", batch_id)
+        batch = self._database.first(BatchRecord, f"{self._select} WHERE id = ?", batch_id)
         if batch is None:
             raise NotFoundError(say("There is no batch {number}.", number=batch_id))
         return batch
 
     def page(self, limit: int, offset: int) -> list[BatchRecord]:
-        return self._database.all(BatchRecord, "SELECT * FROM batches ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset)
+        return self._database.listed(BatchRecord, f"{self._select} ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset)
 
     def latest_in(self, state: BatchState) -> BatchRecord | None:
-        return self._database.first(
-            BatchRecord, "SELECT * FROM batches WHERE state = ? ORDER BY id DESC LIMIT 1", state
-        )
+        found = self._database.listed(BatchRecord, f"{self._select} WHERE state = ? ORDER BY id DESC LIMIT 1", state)
+        return next(iter(found), None)
 
     def to_analyse(self) -> list[int]:
         return [row["id"] for row in self._database.rows("SELECT id FROM batches WHERE needs_analysis")]
+
+    def lends_calibration(self, batch_id: int) -> bool:
+        """Whether another batch is read on its standards."""
+        own = "SELECT id FROM calibrations WHERE batch_id = ?1"
+        return bool(
+            self._database.value(f"SELECT 1 FROM batches WHERE id != ?1 AND calibration_id IN ({own})", batch_id)
+        )
 
     def create(self, *, settings: dict[str, Any], **columns: object) -> BatchRecord:
         columns = {"uid": uuid.uuid4().hex, "state": "draft", "settings": as_json(settings), **columns}
@@ -120,37 +127,61 @@ class Batches:
 class Runs:
     def __init__(self, database: Database) -> None:
         self._database = database
+        self._select = f"SELECT *, {database.damaged('runs')} FROM runs"
+        self._by_seal: dict[tuple[int, int], RunRecord] = {}
+        """The last batch that was asked for. A long one is asked for at each new run, and few of its rows change."""
 
     def get(self, run_id: int) -> RunRecord:
-        run = self._database.first(RunRecord, "SELECT * FROM runs WHERE id = ?", run_id)
+        run = self._database.first(RunRecord, f"{self._select} WHERE id = ?", run_id)
         if run is None:
             raise NotFoundError(say("There is no run {number}.", number=run_id))
         return run
 
     def of_batch(self, batch_id: int) -> list[RunRecord]:
         """In the batch's own order, which for imported files need not be that of their arrival."""
-        return self._database.all(RunRecord, "SELECT * FROM runs WHERE batch_id = ? ORDER BY position", batch_id)
+        if not self._database.layout.sealed:
+            return self._database.all(RunRecord, f"{self._select} WHERE batch_id = ? ORDER BY position", batch_id)
+        rows = self._database.rows(
+            "SELECT id, seal FROM runs LEFT JOIN seals ON of_table = 'runs' AND of_row = id "
+            "WHERE batch_id = ? ORDER BY position",
+            batch_id,
+        )
+        known = self._by_seal
+        self._by_seal = found = {(run_id, seal): known.get((run_id, seal)) or self.get(run_id) for run_id, seal in rows}
+        return list(found.values())
+
+    def sound_of_batch(self, batch_id: int) -> list[RunRecord]:
+        """Without the damaged ones. It is for showing, never for computing."""
+        try:
+            return self.of_batch(batch_id)
+        except DamagedRecordError:
+            return self._database.listed(RunRecord, f"{self._select} WHERE batch_id = ? ORDER BY position", batch_id)
 
     def page(self, limit: int, offset: int) -> list[RunRecord]:
         """Runs that have begun, newest first."""
-        return self._database.all(
+        return self._database.listed(
             RunRecord,
-            "SELECT * FROM runs WHERE sequence IS NOT NULL ORDER BY sequence DESC LIMIT ? OFFSET ?",
+            f"{self._select} WHERE sequence IS NOT NULL ORDER BY sequence DESC LIMIT ? OFFSET ?",
             limit,
             offset,
         )
 
     def active(self) -> RunRecord | None:
-        return self._database.first(RunRecord, "SELECT * FROM runs WHERE state = 'active'")
+        return next(iter(self._database.listed(RunRecord, f"{self._select} WHERE state = 'active'")), None)
 
     def next_queued(self, batch_id: int) -> RunRecord | None:
         return self._database.first(
-            RunRecord, "SELECT * FROM runs WHERE batch_id = ? AND state = 'queued' ORDER BY position LIMIT 1", batch_id
+            RunRecord, f"{self._select} WHERE batch_id = ? AND state = 'queued' ORDER BY position LIMIT 1", batch_id
         )
 
     def count_states(self, batch_id: int) -> Counter[RunState]:
         rows = self._database.rows("SELECT state, count(*) FROM runs WHERE batch_id = ? GROUP BY state", batch_id)
         return Counter({row[0]: row[1] for row in rows})
+
+    def last_counted(self, batch_id: int) -> int | None:
+        query = "SELECT id FROM runs WHERE batch_id = ? AND state = 'complete' AND NOT excluded ORDER BY position DESC"
+        run_id: int | None = self._database.value(f"{query} LIMIT 1", batch_id)
+        return run_id
 
     def last_sequence(self) -> int:
         return self._database.value("SELECT max(sequence) FROM runs") or 0
@@ -184,10 +215,13 @@ class Runs:
 
     def set_view(self, run_id: int, view: RunView | None, revisions_made: int) -> None:
         """`revisions_made` counts the revisions from before the analysis that saw this."""
-        views = self._views(run_id)
-        if view != views.latest:
+        try:
+            views, sound = self._views(run_id), True
+        except DamagedRecordError:
+            views, sound = read_history(None), False
+        if view != views.latest or not sound:
             body = pack(views.followed_by(view, revisions_made))
             self._database.execute("INSERT OR REPLACE INTO run_views VALUES (?, ?)", run_id, body)
 
     def _views(self, run_id: int) -> ViewHistory:
-        return read_history(self._database.value("SELECT body FROM run_views WHERE run_id = ?", run_id))
+        return read_history(self._database.body("run_views", "run_id = ?", run_id))

@@ -13,6 +13,7 @@ from firmware.records.audit import Audit
 from firmware.records.batches import RunRecord, Runs
 from firmware.records.column import ColumnHistory
 from firmware.records.database import Database
+from firmware.records.errors import DamagedRecordError
 
 Event = Literal["change", "correction", "restore"]
 
@@ -59,7 +60,7 @@ class FittedColumn:
     def change(self, column: Column, user: str, reason: str) -> None:
         """The old limit says nothing of the new column, so it goes. If none takes its place, a person must agree."""
         with self._database.transaction():
-            old, latest = self.present(), self.latest()
+            old, latest = self._replaced()
             expects_limit = latest is not None and (latest.max_c is not None or not latest.confirmed)
             self._changes.note_change()
             self._add("change", column, user, reason, confirmed=column.max_c is not None or not expects_limit)
@@ -68,7 +69,7 @@ class FittedColumn:
     def correct(self, column: Column, user: str, reason: str) -> None:
         """It is the same column as before, so calibrations stand."""
         with self._database.transaction():
-            old, latest = self.present(), self.latest()
+            old, latest = self._replaced()
             if column != old or (latest and not latest.confirmed):
                 self._add("correction", column, user, reason, confirmed=True)
                 self._audit.record(user, "column.correct", "instrument", old=old, new=column, reason=reason)
@@ -78,6 +79,14 @@ class FittedColumn:
         column = last_known if last_known != Column() else self.present()
         if column != Column():
             self._add("restore", column, user, "", confirmed=False)
+
+    def _replaced(self) -> tuple[Column, ColumnEntry | None]:
+        """A damaged entry counts as one that is not confirmed, so that a new one can take its place."""
+        try:
+            return self.present(), self.latest()
+        except DamagedRecordError:
+            lost = ColumnEntry(id=0, event="restore", name="", max_c=None, confirmed=False, at="", user="", reason="")
+            return lost.column, lost
 
     def _add(self, event: Event, column: Column, user: str, reason: str, *, confirmed: bool) -> None:
         self._database.insert(
@@ -94,6 +103,7 @@ class FittedColumn:
 
     def _entries(self, clauses: str, *parameters: object) -> list[ColumnEntry]:
         # Older records on a full or read-only disk are read as they are, without the table.
-        if self._database.frozen and not self._database.rows("PRAGMA table_info(column_entries)"):
+        if "column_entries" not in self._database.layout.statements:
             return []
-        return self._database.all(ColumnEntry, f"SELECT * FROM column_entries {clauses}", *parameters)
+        query = f"SELECT *, {self._database.damaged('column_entries')} FROM column_entries {clauses}"
+        return self._database.all(ColumnEntry, query, *parameters)

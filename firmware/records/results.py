@@ -1,8 +1,7 @@
-"""Results and their revisions. A revision is only ever added."""
+"""Finding results, and reading their revisions."""
 
 import sqlite3
-import uuid
-from collections.abc import Callable
+from contextlib import suppress
 from datetime import date, datetime, time, timedelta
 from typing import Literal
 
@@ -10,23 +9,17 @@ import msgspec
 from msgspec import Struct
 
 from firmware.records.accounts import fold
-from firmware.records.audit import Audit
-from firmware.records.batches import BatchRecord, RunRecord
-from firmware.records.database import Database, as_json, pack, unpack
-from firmware.records.errors import ConflictError, NotFoundError
-from firmware.records.numbering import next_revision
+from firmware.records.batches import BatchRecord
+from firmware.records.database import Database
+from firmware.records.errors import DamagedRecordError, NotFoundError
+from firmware.records.packing import unpack
+from firmware.records.record_names import revision_name
 from firmware.records.revision import Revision
 from firmware.records.wall_clock import stamp
-from methods.errors import InputError
 from methods.results import Quantity
 from methods.text import say
 
 ResultState = Literal["current", "passed", "failed", "approved", "unapproved", "withdrawn"]
-
-_SELECT = (
-    "SELECT results.*, batches.name AS batch, state != 'finished' OR needs_analysis AS provisional "
-    "FROM results CROSS JOIN batches ON batches.id = batch_id"
-)
 
 
 class ResultRecord(Struct, frozen=True, kw_only=True):
@@ -50,6 +43,8 @@ class ResultRecord(Struct, frozen=True, kw_only=True):
     notes: int
     """How many it has."""
     headline: list[Quantity]
+    damaged: bool = False
+    """Its record is not as it was written, so it has no figures here."""
 
 
 class RevisionRecord(Struct, frozen=True, kw_only=True):
@@ -82,7 +77,7 @@ _STATES: dict[ResultState, str] = {
 }
 
 
-def _search_text(name: str, batch: BatchRecord, operator: str) -> str:
+def search_text(name: str, batch: BatchRecord, operator: str) -> str:
     return fold(f"{name} {batch.name} {operator}")
 
 
@@ -93,16 +88,29 @@ def _midnight(day: date, days_later: int = 0) -> str:
 
 
 class Results:
-    def __init__(self, database: Database, audit: Audit, now: Callable[[], str]) -> None:
+    def __init__(self, database: Database) -> None:
         self._database = database
-        self._audit = audit
-        self._now = now
+        self._select_results = (
+            "SELECT results.*, batches.name AS batch, state != 'finished' OR needs_analysis AS provisional, "
+            f"{database.damaged('results')} FROM results CROSS JOIN batches ON batches.id = batch_id WHERE"
+        )
+        self._select_revisions = (
+            f"SELECT {', '.join(RevisionRecord.__struct_fields__)}, {database.damaged('revisions')} FROM revisions"
+        )
 
     def get(self, result_id: int) -> ResultRecord:
         found = self._select("results.id = ?", result_id)
         if not found:
             raise NotFoundError(say("There is no result {number}.", number=result_id))
+        if found[0].damaged:
+            raise self._database.damaged_record("results", result_id)
         return found[0]
+
+    def named(self, batch_id: int, role: str, name: str) -> ResultRecord | None:
+        return next(iter(self._select("batch_id = ? AND role = ? AND results.name = ?", batch_id, role, name)), None)
+
+    def approved_in(self, batch_id: int) -> list[ResultRecord]:
+        return self._select("batch_id = ? AND approved", batch_id)
 
     def of_batch(self, batch_id: int) -> list[ResultRecord]:
         return self._select("batch_id = ? AND NOT withdrawn ORDER BY sequence", batch_id)
@@ -122,72 +130,22 @@ class Results:
         return self._select(f"{where} ORDER BY sequence DESC LIMIT ? OFFSET ?", *values, limit, offset)
 
     def revisions(self, result_id: int) -> list[RevisionRecord]:
-        return self._database.all(
-            RevisionRecord,
-            "SELECT number, uid, created_at, user, reason, approved_by, approved_at FROM revisions "
-            "WHERE result_id = ? ORDER BY number",
-            result_id,
-        )
+        """Their numbers may have gaps, and a damaged one is left out."""
+        query = f"{self._select_revisions} WHERE result_id = ? ORDER BY number"
+        return self._database.listed(RevisionRecord, query, result_id)
+
+    def record(self, result_id: int, number: int) -> RevisionRecord:
+        query = f"{self._select_revisions} WHERE result_id = ? AND number = ?"
+        found = self._database.first(RevisionRecord, query, result_id, number)
+        if found is None:
+            raise _no_revision(result_id, number)
+        return found
 
     def revision(self, result_id: int, number: int) -> Revision:
-        body = self._database.value("SELECT body FROM revisions WHERE result_id = ? AND number = ?", result_id, number)
+        body = self._database.body("revisions", "result_id = ? AND number = ?", result_id, number)
         if body is None:
-            raise NotFoundError(say("Result {result} has no revision {number}.", result=result_id, number=number))
-        return unpack(body, Revision)
-
-    def revise(
-        self, batch: BatchRecord, revision: Revision, last_run: RunRecord, user: str, reason: str, *, always: bool
-    ) -> int:
-        """Add a revision, unless it says what the latest says and `always` is false. Returns the result's id."""
-        sample, fingerprint = revision.sample, revision.fingerprint()
-        key = (batch.id, sample.role, sample.name)
-        found = self._database.rows("SELECT * FROM results WHERE batch_id = ? AND role = ? AND name = ?", *key)
-        old = found[0] if found else None
-        if (
-            old
-            and not (always or old["withdrawn"])
-            and (old["fingerprint"] == fingerprint or self._says(old, revision))
-        ):
-            return int(old["id"])
-        columns = {
-            "fingerprint": fingerprint,
-            "search_text": _search_text(sample.name, batch, last_run.operator),
-            "sequence": last_run.sequence,
-            "injected_at": last_run.started_at,
-            "simulated": revision.simulated,
-            "passed": revision.passed,
-            "approved": False,
-            "withdrawn": False,
-            "notes": len(revision.notes) + len(sample.notes),
-            "headline": as_json(_for_lists(sample.quantities)),
-        }
-        if old:
-            result_id = int(old["id"])
-            self._database.update("results", result_id, **columns)
-            before = self.revision(result_id, old["revision"]).sample.reported
-            if user or old["approved"] or before != sample.reported:
-                subject = f"result {result_id}"
-                self._audit.record(user, "result.revise", subject, old=before, new=sample.reported, reason=reason)
-        else:
-            columns |= {"batch_id": batch.id, "method_id": batch.method_id, "name": sample.name, "role": sample.role}
-            result_id = self._database.insert("results", revision=0, **columns)
-        number = next_revision(self._database, result_id, old["revision"] if old else 0)
-        self._database.update("results", result_id, revision=number)
-        self._database.insert(
-            "revisions",
-            result_id=result_id,
-            number=number,
-            uid=uuid.uuid4().hex,
-            created_at=self._now(),
-            user=user,
-            reason=reason,
-            body=pack(revision),
-        )
-        self._chart(result_id, revision, last_run)
-        return result_id
-
-    def _says(self, result: sqlite3.Row, revision: Revision) -> bool:
-        return self.revision(result["id"], result["revision"]).stands_beside(unpack(pack(revision), Revision))
+            raise _no_revision(result_id, number)
+        return unpack(body, Revision, revision_name(result_id, number))
 
     def made_so_far(self) -> int:
         """How many revisions there are. None is ever deleted, so SQLite's row numbers count them in their order."""
@@ -198,59 +156,28 @@ class Results:
         query = "SELECT rowid FROM revisions WHERE result_id = ? AND number = ?"
         return int(self._database.value(query, result_id, number))
 
-    def withdraw(self, result_id: int, user: str, reason: str) -> None:
-        self._database.update("results", result_id, withdrawn=True, approved=False)
-        self._database.execute("DELETE FROM chart_points WHERE result_id = ?", result_id)
-        self._audit.record(user, "result.withdraw", f"result {result_id}", reason=reason)
-
-    def approve(self, result_id: int, number: int, user: str, reason: str) -> ResultRecord:
-        """`number` is the revision that the person was looking at."""
-        with self._database.transaction():
-            result = self.get(result_id)
-            if result.withdrawn or number != result.revision:
-                raise ConflictError(say("This result has changed since it was opened. Look at it again."))
-            if result.approved:
-                raise ConflictError(say("This result is approved already."))
-            if not result.passed and not reason.strip():
-                raise InputError(say("A check failed on this result. Give the reason for approving it."))
-            self._database.update("results", result_id, approved=True)
-            self._database.execute(
-                "UPDATE revisions SET approved_by = ?, approved_at = ? WHERE result_id = ? AND number = ?",
-                *(user, self._now(), result_id, number),
-            )
-            signed = {"revision": number, "reported": self.revision(result_id, number).sample.reported}
-            self._audit.record(user, "result.approve", f"result {result_id}", new=signed, reason=reason)
-            return self.get(result_id)
-
     def index_batch(self, batch: BatchRecord) -> None:
         """So that its results are found by its new name."""
         query = "SELECT results.id, name, operator FROM results JOIN runs USING (sequence) WHERE results.batch_id = ?"
         for result_id, name, operator in self._database.rows(query, batch.id):
-            self._database.update("results", result_id, search_text=_search_text(name, batch, operator))
-
-    def _chart(self, result_id: int, revision: Revision, last_run: RunRecord) -> None:
-        self._database.execute("DELETE FROM chart_points WHERE result_id = ?", result_id)
-        for quantity in revision.sample.quantities:
-            if quantity.expected is not None:
-                self._database.insert(
-                    "chart_points",
-                    method_id=revision.method_id,
-                    simulated=revision.simulated,
-                    name=revision.sample.name,
-                    key=quantity.key,
-                    sequence=last_run.sequence,
-                    result_id=result_id,
-                    label=quantity.label,
-                    value=quantity.value,
-                    expected=quantity.expected,
-                )
+            with suppress(DamagedRecordError):
+                self._database.update("results", result_id, search_text=search_text(name, batch, operator))
 
     def _select(self, condition: str, *parameters: object) -> list[ResultRecord]:
-        rows = self._database.rows(f"{_SELECT} WHERE {condition}", *parameters)
-        return [msgspec.convert({**row, "provisional": bool(row["provisional"])}, ResultRecord) for row in rows]
+        return [self._listed(row) for row in self._database.rows(f"{self._select_results} {condition}", *parameters)]
+
+    def _listed(self, row: sqlite3.Row) -> ResultRecord:
+        """A damaged result keeps its place in a list, so that nobody takes it for a sample that was not run."""
+        if not row["damaged_row"]:
+            with suppress(msgspec.ValidationError):
+                return msgspec.convert({**row, "provisional": bool(row["provisional"])}, ResultRecord)
+        self._database.damaged_record("results", row["id"])
+        texts = {key: str(row[key]) for key in ("name", "role", "batch")}
+        numbers = {key: row[key] if isinstance(row[key], int) else 0 for key in ("id", "batch_id", "method_id")}
+        flags = dict.fromkeys(("simulated", "passed", "approved", "provisional", "withdrawn"), False)
+        unknown = {"revision": 0, "injected_at": "", "notes": 0, "headline": [], "damaged": True}
+        return msgspec.convert({**texts, **numbers, **flags, **unknown}, ResultRecord)
 
 
-def _for_lists(quantities: list[Quantity]) -> list[Quantity]:
-    """Three at most, of which the last is one, since that is where a total stands."""
-    shown = [quantity for quantity in quantities if quantity.headline] or quantities
-    return [*shown[:-1][:2], *shown[-1:]]
+def _no_revision(result_id: int, number: int) -> NotFoundError:
+    return NotFoundError(say("Result {result} has no revision {number}.", result=result_id, number=number))

@@ -6,9 +6,10 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from firmware.records.database import as_json
+from firmware.records.packing import as_json
 from firmware.records.rounding_errors import same_but_for_rounding
 from firmware.records.wall_clock import ClockSource
+from methods import registry
 from methods.results import Check, RunView, SampleResult
 
 
@@ -59,14 +60,29 @@ class Revision(Struct, frozen=True, kw_only=True):
         """Equal for revisions that say the same, so that a later run of the batch adds no idle revision."""
         return hashlib.sha256(as_json(self._said()).encode()).hexdigest()
 
-    def stands_beside(self, new: "Revision") -> bool:
-        """Whether computing again has given nothing that should replace it, and so undo its approval.
+    def stands_beside(self, new: "Revision", *, signed: bool = False) -> bool:
+        """Whether computing again has given nothing that should replace it.
 
-        A later release has more to note and to check. That alone revises nothing that an earlier one computed.
+        What the rest of the batch adds to notes and passed checks replaces no report that was signed. Nor does a
+        later release revise what an earlier one computed, merely because it has more to note and to check.
         """
-        if self.format == new.format:
-            return same_but_for_rounding(self._said(), new._said())
-        return same_but_for_rounding(self._core(), new._core())
+        if self.format != new.format:
+            return same_but_for_rounding(self._core(), new._core())
+        if signed:
+            return self.reports_alike(new) and same_but_for_rounding(self._core(), new._core())
+        return same_but_for_rounding(self._said(), new._said())
+
+    def reports_alike(self, new: "Revision") -> bool:
+        """Whether the figures and the verdict are the same. They are what a person signs."""
+        return self._figures() == new._figures() and self._failed() == new._failed()
+
+    def _figures(self) -> object:
+        quantities = [(q.key, q.reported, q.unit, q.remark, q.specification) for q in self.sample.quantities]
+        settings = registry.parse_settings(registry.standard(self.standard), self.settings)
+        return self.simulated, quantities, self.sample.tables if settings.peak_table_is_result else None
+
+    def _failed(self) -> list[str]:
+        return sorted(check.id for check in self.checks if not check.passed)
 
     def _said(self) -> "Revision":
         return msgspec.structs.replace(self, format=0, software="", integrator_versions=(), other_inputs=[])

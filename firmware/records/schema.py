@@ -227,5 +227,14 @@ CREATE TABLE column_entries (
 );
 """
 
-MIGRATIONS = (_VERSION_1, _COLUMN_ENTRIES, schema_backups.TABLES + schema_limits.TABLES + "SELECT 1")
+_SEALS = """
+CREATE TABLE seals (
+    of_table TEXT NOT NULL,
+    of_row INTEGER NOT NULL,
+    seal INTEGER NOT NULL,
+    PRIMARY KEY (of_table, of_row)
+);
+"""
+
+MIGRATIONS = (_VERSION_1, _COLUMN_ENTRIES, _SEALS + schema_backups.TABLES + schema_limits.TABLES)
 SCHEMA_VERSION = len(MIGRATIONS)

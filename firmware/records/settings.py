@@ -1,6 +1,7 @@
 """The appliance's settings, and the few facts that it keeps for itself."""
 
 import threading
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal, get_args
 
@@ -10,6 +11,7 @@ from msgspec import Meta, Struct
 from firmware.language import LANGUAGES, Language
 from firmware.records.audit import Audit
 from firmware.records.database import Database, as_json
+from firmware.records.errors import DamagedRecordError
 from methods.errors import InputError
 from methods.registry import convert
 from methods.standard import choice
@@ -63,6 +65,17 @@ class Access(Struct, frozen=True, forbid_unknown_fields=True):
             description=say("Its addresses, its own host name and its .local name always work."),
         ),
     ] = ()
+
+
+class ApprovalRules(Struct, frozen=True, forbid_unknown_fields=True):
+    password: Annotated[bool, Meta(title=say("Ask for the password at each approval"))] = False
+    second_person: Annotated[
+        bool,
+        Meta(
+            title=say("Another person than the operator must approve"),
+            description=say("The operator is whoever started or imported one of the sample's runs."),
+        ),
+    ] = False
 
 
 class DropFolder(Struct, frozen=True, forbid_unknown_fields=True):
@@ -123,10 +136,15 @@ class ApplianceSettings(Struct, frozen=True, forbid_unknown_fields=True):
     drop_folder: Annotated[DropFolder, Meta(title=say("Drop folder"))] = DropFolder()
     mqtt: Annotated[Mqtt, Meta(title=say("MQTT"))] = Mqtt()
     backup: Annotated[BackupSchedule, Meta(title=say("Backup"))] = BackupSchedule()
+    approval: Annotated[ApprovalRules, Meta(title=say("Approval"))] = ApprovalRules()
 
     def without_secrets(self) -> "ApplianceSettings":
         mqtt = msgspec.structs.replace(self.mqtt, password=HIDDEN if self.mqtt.password else "")
         return msgspec.structs.replace(self, mqtt=mqtt)
+
+
+class _Stored(Struct):
+    value: ApplianceSettings
 
 
 class SettingsStore:
@@ -134,7 +152,19 @@ class SettingsStore:
         self._database = database
         self._audit = audit
         self._changing = threading.Lock()
-        self.current = msgspec.convert(self.recall("appliance") or {}, ApplianceSettings)
+        self.current = ApplianceSettings()
+        """The defaults while the stored ones are damaged. A warning then says so, until they are saved or mended."""
+        self.reload()
+
+    def reload(self) -> None:
+        with suppress(DamagedRecordError):
+            self.current = self.sound()
+
+    def sound(self) -> ApplianceSettings:
+        """For what must not go by the defaults."""
+        query = f"SELECT value, {self._database.damaged('settings')} FROM settings WHERE key = 'appliance'"
+        stored = self._database.first(_Stored, query)
+        return stored.value if stored else ApplianceSettings()
 
     def change(self, sections: dict[str, dict[str, Any]], user: str) -> None:
         """Change the keys that are given, and leave the others."""

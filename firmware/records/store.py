@@ -14,7 +14,9 @@ from firmware.records.folder import DataFolder
 from firmware.records.library import Library
 from firmware.records.outbox import Outbox
 from firmware.records.results import Results
+from firmware.records.revising import Reviser
 from firmware.records.settings import SettingsStore
+from firmware.records.signatures import Signatures
 from firmware.records.wall_clock import ClockSource, WallClock
 
 
@@ -35,7 +37,9 @@ class Store:
         self.column = ColumnHistory(database, self.library)
         self.fitted_column = FittedColumn(database, self.audit, self.column, now)
         self.calibrations = Calibrations(database, self.column, self.library, self.clock)
-        self.results = Results(database, self.audit, now)
+        self.results = Results(database)
+        self.reviser = Reviser(database, self.audit, self.results, now)
+        self.signatures = Signatures(database, self.audit, self.settings, self.results, now)
         self.outbox = Outbox(database, self.settings, self.results, now)
 
     @classmethod

@@ -6,7 +6,7 @@ kept here once.
 
 from msgspec import Struct
 
-from firmware.records.database import unpack
+from firmware.records.packing import unpack
 from methods.results import RunView
 
 _FORMAT = 2

@@ -2,28 +2,43 @@
 
 import logging
 import threading
-from collections.abc import Mapping
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass
 from typing import Any
 
 from msgspec import to_builtins
 from msgspec.structs import replace
 
+from firmware.records.approvals import counted, must_count, note_undone
 from firmware.records.audit import APPLIANCE
 from firmware.records.batches import BatchRecord, RunRecord
-from firmware.records.calibrations import CalibrationRecord
-from firmware.records.database import as_json
-from firmware.records.errors import ConflictError, StorageError
+from firmware.records.errors import ConflictError, DamagedRecordError, MissingRunError, StorageError
+from firmware.records.packing import as_json
 from firmware.records.results import ResultRecord
+from firmware.records.signatures import changed_since_opened
 from firmware.records.store import Store
 from firmware.service.checks_as_notes import require_notes_allowed
 from firmware.service.evaluation import Evaluation, evaluate
+from firmware.service.newest_runs import add_newest
+from firmware.service.saving import save
 from methods import registry
 from methods.acceptance import AcceptedPeak
 from methods.errors import InputError
-from methods.results import BatchResult, Check
 from methods.text import say
 
 log = logging.getLogger(__name__)
+
+_BATCHES_REMEMBERED = 4
+
+
+@dataclass(frozen=True)
+class _Computed:
+    """What the results of an unfinished batch rest on."""
+
+    runs: Sequence[RunRecord]
+    whole: bool
+    """They were all computed together."""
 
 
 class Analyst:
@@ -31,6 +46,7 @@ class Analyst:
         self._store = store
         # One batch at a time: it bounds the memory, and two edits cannot undo each other.
         self._lock = threading.RLock()
+        self._computed: dict[int, _Computed] = {}
 
     def step(self) -> None:
         """A batch that cannot be saved does not keep the others waiting."""
@@ -44,21 +60,38 @@ class Analyst:
             raise failure
 
     def update(self, batch_id: int) -> None:
+        """Bring a batch's results up to date with its runs."""
         with self._lock:
-            batch, runs = self._store.batches.get(batch_id), self._store.runs.of_batch(batch_id)
-            try:
-                evaluation = evaluate(self._store, batch, runs)
-            except StorageError:
-                raise
-            except Exception:
-                # A flaw in one calculation must show on its batch, and not hold up all the others for ever.
-                log.exception("The calculation of batch %d failed", batch_id)
-                error = InputError(
-                    say("The calculation failed unexpectedly. The runs are kept; send a support bundle.")
-                )
-                method = self._store.library.of_batch(batch)
-                evaluation = Evaluation(batch, method, [run for run in runs if run.counts], None, None, error)
-            self._save(evaluation, APPLIANCE, "")
+            store = self._store
+            batch, runs = store.batches.get(batch_id), store.runs.of_batch(batch_id)
+            earlier = self._computed.get(batch_id)
+            # Whatever goes wrong with a part is met again in the whole, and is dealt with there.
+            with suppress(Exception):
+                if earlier and not store.results.approved_in(batch_id) and add_newest(store, batch, runs, earlier.runs):
+                    with store.database.transaction():
+                        self._remember(batch, _Computed([run for run in runs if run.counts], whole=False))
+                    return
+            self._update_whole(batch, runs)
+
+    @contextmanager
+    def minding_approvals(self, batch_id: int) -> Iterator[None]:
+        """Around an action on a batch. Where `may_undo` sets a limit, the action stands only if it keeps to that.
+
+        It counts the approvals in other batches that rest on this one, and those that a queued run will undo.
+        """
+        if not must_count():
+            yield
+            return
+        store = self._store
+        with self._lock:
+            # What was due anyway is not this action's doing.
+            self._update_approved(ignoring=())
+            due, threatened = store.batches.to_analyse(), self._threatened(batch_id)
+            with store.database.transaction(), counted():
+                yield
+                self._update_approved(ignoring=set(due) - {batch_id})
+                for result_id in self._threatened(batch_id) - threatened:
+                    note_undone(result_id)
 
     def preview(self, run: RunRecord) -> Evaluation:
         """What the batch would give with this run as it is here."""
@@ -80,7 +113,7 @@ class Analyst:
             # A batch that is refused already may need several edits before it can be computed.
             if evaluation.error and evaluation.refused and not self._evaluate_with(old).refused:
                 raise evaluation.error
-            with self._store.database.transaction():
+            with self.minding_approvals(batch.id), self._store.database.transaction():
                 self._store.runs.update(run_id, role=new.role, fields=as_json(new.fields), excluded=new.excluded)
                 before = {key: getattr(old, key) for key in changes}
                 self._store.audit.record(user, action, f"run {run_id}", old=before, new=changes, reason=reason)
@@ -121,7 +154,7 @@ class Analyst:
             evaluation = evaluate(self._store, new, self._store.runs.of_batch(batch_id), anew=True)
             if evaluation.error:
                 raise evaluation.error
-            with self._store.database.transaction():
+            with self.minding_approvals(batch_id), self._store.database.transaction():
                 self._store.batches.update(batch_id, settings=as_json(new.settings))
                 self._store.audit.record(
                     user, "batch.reprocess", f"batch {batch_id}", old=old.settings, new=new.settings, reason=reason
@@ -129,100 +162,86 @@ class Analyst:
                 self._save(evaluation, user, reason, always=True)
 
     def approve(self, result_id: int, revision: int, user: str, reason: str) -> ResultRecord:
-        """Nobody signs a number that a finished run or a corrected standard is about to change."""
+        """`revision` is the one that the person was looking at."""
+        return self.approve_all([(result_id, revision)], user, reason)[0]
+
+    def approve_all(self, seen: Sequence[tuple[int, int]], user: str, reason: str) -> list[ResultRecord]:
+        """Of each result, the revision that the person was looking at. All are approved, or none.
+
+        Nobody signs a number that a finished run or a corrected standard is about to change.
+        """
         store = self._store
         with self._lock:
-            batch = store.batches.get(store.results.get(result_id).batch_id)
-            if batch.needs_analysis:
-                self.update(batch.id)
+            batch_ids = {store.results.get(result_id).batch_id for result_id, _ in seen}
+            for batch_id in batch_ids.intersection(store.batches.to_analyse()):
+                self.update(batch_id)
+            before = [store.results.get(result_id) for result_id, _ in seen]
+            if any(result.revision != number for result, (_, number) in zip(before, seen, strict=True)):
+                raise changed_since_opened()
+            for batch in map(store.batches.get, batch_ids):
+                computed = self._computed.get(batch.id)
+                if not (batch.state == "finished" or (computed and computed.whole)):
+                    self._update_whole(batch, store.runs.of_batch(batch.id))
             with store.database.transaction():
-                result = store.results.approve(result_id, revision, user, reason)
-                store.outbox.announce(result)
-                return result
+                approved = [store.signatures.approve(each.id, self._as_seen(each), user, reason) for each in before]
+                for result in approved:
+                    store.outbox.announce(result)
+                return approved
+
+    def _as_seen(self, seen: ResultRecord) -> int:
+        """The latest revision, provided that it reports what the person saw."""
+        results = self._store.results
+        latest = results.get(seen.id).revision
+        if not results.revision(seen.id, seen.revision).reports_alike(results.revision(seen.id, latest)):
+            raise changed_since_opened()
+        return latest
+
+    def _update_whole(self, batch: BatchRecord, runs: Sequence[RunRecord]) -> None:
+        try:
+            evaluation = evaluate(self._store, batch, runs)
+        except StorageError:
+            raise
+        except Exception:
+            # A flaw in one calculation must show on its batch, and not hold up all the others for ever.
+            log.exception("The calculation of batch %d failed", batch.id)
+            error = InputError(say("The calculation failed unexpectedly. The runs are kept; send a support bundle."))
+            method = self._store.library.of_batch(batch)
+            evaluation = Evaluation(batch, method, [run for run in runs if run.counts], None, None, error)
+        self._save(evaluation, APPLIANCE, "")
+
+    def _update_approved(self, ignoring: Collection[int]) -> None:
+        """Computes now, oldest first, the waiting batches that hold approvals. One may make a later one wait."""
+        done = set(ignoring)
+        while waiting := set(self._store.batches.to_analyse()) - done:
+            done.add(batch_id := min(waiting))
+            if self._store.results.approved_in(batch_id) or self._store.batches.lends_calibration(batch_id):
+                # One that cannot be computed loses no approval, and shows in the warnings.
+                with suppress(DamagedRecordError, MissingRunError):
+                    self.update(batch_id)
+
+    def _threatened(self, batch_id: int) -> set[int]:
+        """The approved results that a run still to be made will change: a replicate, or another standard."""
+        approved = self._store.results.approved_in(batch_id)
+        pending = [run for run in self._store.runs.of_batch(batch_id) if run.pending] if approved else []
+        again = {(run.role, run.name.strip()) for run in pending}
+        recalibrated = any(run.role == "calibration" for run in pending)
+        return {result.id for result in approved if recalibrated or (result.role, result.name) in again}
 
     def _evaluate_with(self, run: RunRecord) -> Evaluation:
         runs = [run if each.id == run.id else each for each in self._store.runs.of_batch(run.batch_id)]
         return evaluate(self._store, self._store.batches.get(run.batch_id), runs)
 
     def _save(self, evaluation: Evaluation, user: str, reason: str, *, always: bool = False) -> None:
-        store, batch, result = self._store, evaluation.batch, evaluation.result
-        checks = result.checks if result else []
-        with store.database.transaction():
-            revisions_made = store.results.made_so_far()
-            kept = self._save_results(evaluation, result, user, reason, always) if result else set()
-            if result is None and store.calibrations.made_by(batch):
-                self._use_calibration(batch, None)
-            for stale in store.results.of_batch(batch.id):
-                if stale.id not in kept:
-                    store.results.withdraw(stale.id, user, reason or str(evaluation.error or ""))
-                    store.outbox.announce(store.results.get(stale.id))
-            runs, views = store.runs.of_batch(batch.id), evaluation.views()
-            for run in runs:
-                store.runs.set_view(run.id, views.get(run.id), revisions_made)
-            store.column.keep_verdicts(batch, evaluation.runs, checks)
-            # A run may have ended while the calculation went on.
-            current = store.batches.get(batch.id).state == batch.state
-            current &= [run for run in runs if run.counts] == evaluation.runs
-            store.batches.update(
-                batch.id,
-                needs_analysis=not current,
-                problem=str(evaluation.error or ""),
-                checks=as_json([check for check in checks if check.sample is None and not check.passed]),
-            )
-            for standing in store.results.of_batch(batch.id):
-                store.outbox.announce(standing)
+        with self._store.database.transaction():
+            save(self._store, evaluation, user, reason, always=always)
+            self._remember(evaluation.batch, _Computed(evaluation.runs, whole=True))
 
-    def _save_results(
-        self, evaluation: Evaluation, result: BatchResult, user: str, reason: str, always: bool
-    ) -> set[int]:
-        store, batch = self._store, evaluation.batch
-        calibration = self._keep_calibration(evaluation, result)
-        self._use_calibration(batch, calibration.id if calibration else None)
-        store.batches.update(batch.id, refutes_calibration=result.calibration_refuted)
-        if calibration:
-            result = replace(result, checks=[*result.checks, *self._misfits(evaluation, result, calibration)])
-        borrowed = store.calibrations.borrowed_from(batch) and result.calibration_source == "stored"
-        if not reason and borrowed and calibration and calibration.id != batch.calibration_id:
-            reason = say("The calibration that it was read on has been corrected.")
-        return {
-            store.results.revise(
-                batch,
-                evaluation.revision(result, sample, calibration),
-                evaluation.runs[max(sample.runs)],
-                user,
-                reason,
-                always=always,
-            )
-            for sample in result.samples
-        }
-
-    def _misfits(self, evaluation: Evaluation, result: BatchResult, calibration: CalibrationRecord) -> list[Check]:
-        return [
-            Check(id="calibration_lapsed", passed=False, value=None, limit="", message=message, sample=sample.name)
-            for sample in result.samples
-            for index in sample.runs
-            if (
-                message := self._store.calibrations.misfit(
-                    calibration, evaluation.method.method, evaluation.runs[index]
-                )
-            )
-        ]
-
-    def _use_calibration(self, batch: BatchRecord, calibration_id: int | None) -> None:
-        if calibration_id != batch.calibration_id:
-            self._store.batches.update(batch.id, calibration_id=calibration_id)
-            self._store.calibrations.reanalyse_borrowers(batch.id)
-
-    def _keep_calibration(self, evaluation: Evaluation, result: BatchResult) -> CalibrationRecord | None:
-        if result.calibration_source == "stored":
-            return evaluation.stored
-        if result.calibration_source != "batch" or result.calibration is None:
-            return None
-        if not result.samples and evaluation.batch.state != "finished":
-            # Half a series of standards is no calibration for another batch to pick up.
-            return None
-        runs = [run for run in evaluation.runs if run.label in result.calibration.runs] or evaluation.runs
-        return self._store.calibrations.store(evaluation.batch, result.calibration, runs)
+    def _remember(self, batch: BatchRecord, computed: _Computed) -> None:
+        """Inside the transaction that stores it."""
+        self._computed.pop(batch.id, None)
+        if batch.state != "finished":
+            self._computed = {**dict(list(self._computed.items())[1 - _BATCHES_REMEMBERED :]), batch.id: computed}
+            self._store.database.on_rollback(self._computed.clear)
 
 
 def _require(reason: str) -> None:

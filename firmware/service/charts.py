@@ -48,7 +48,7 @@ class Chart(Struct, frozen=True):
 
 def list_charts(store: Store, limit: int, offset: int) -> list[ChartSummary]:
     """Those most recently added to come first."""
-    return store.database.all(
+    return store.database.listed(
         ChartSummary,
         "SELECT method_id, simulated, name, key, expected, label, count(*) AS count, max(sequence) AS latest "
         "FROM chart_points GROUP BY method_id, simulated, name, key, expected ORDER BY latest DESC LIMIT ? OFFSET ?",
@@ -61,7 +61,7 @@ def chart(store: Store, wanted: ChartKey) -> Chart:
     def points(order: str, limit: int) -> list[ChartPoint]:
         return store.database.all(
             ChartPoint,
-            "SELECT result_id, injected_at, value, label FROM chart_points "
+            f"SELECT result_id, injected_at, value, label, {store.database.damaged('chart_points')} FROM chart_points "
             "CROSS JOIN results ON results.id = result_id "
             f"WHERE {_SERIES} ORDER BY chart_points.sequence {order} LIMIT {limit}",
             *(wanted.method_id, wanted.simulated, wanted.name, wanted.key, wanted.expected),

@@ -2,6 +2,7 @@
 
 from firmware.control.protocol import Status
 from firmware.records.batches import BatchRecord
+from firmware.records.errors import DamagedRecordError
 from firmware.records.store import Store
 from methods.text import say
 
@@ -37,8 +38,11 @@ def refusal(store: Store, batch: BatchRecord, status: Status) -> str:
 
 
 def column_warnings(store: Store) -> list[str]:
-    running, latest = store.batches.latest_in("running"), store.fitted_column.latest()
-    found = [excess(store, running)] if running else []
+    try:
+        running, latest = store.batches.latest_in("running"), store.fitted_column.latest()
+        found = [excess(store, running)] if running else []
+    except DamagedRecordError as damage:
+        return [str(damage)]
     if latest and not latest.confirmed:
         found.append(
             say("The records were restored. Confirm the column and its limit on the Quality page.")

@@ -1,13 +1,14 @@
 """A stored batch through its method, and the outcome as result revisions. Nothing is written here."""
 
 import dataclasses
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 
 from msgspec.structs import replace
 
 from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.calibrations import CalibrationRecord
+from firmware.records.errors import DamagedRecordError, MissingRunError
 from firmware.records.library import MethodVersion
 from firmware.records.revision import REVISION_FORMAT, InputRun, Revision
 from firmware.records.store import Store
@@ -52,11 +53,20 @@ class Evaluation:
         samples = self.result.samples if self.result else ()
         return next((each.quantities for each in samples if run_id in (self.runs[i].id for i in each.runs)), [])
 
-    def revision(self, result: BatchResult, sample: SampleResult, calibration: CalibrationRecord | None) -> Revision:
-        views = self.views()
-        own = [self.runs[index] for index in sample.runs]
-        of_samples = {index for each in result.samples for index in each.runs}
+    def revisions(self, result: BatchResult, calibration: CalibrationRecord | None) -> list[Revision]:
+        views, of_samples = self.views(), {index for each in result.samples for index in each.runs}
         others = [run for index, run in enumerate(self.runs) if index not in of_samples]
+        return [self._revision(result, sample, calibration, views, others) for sample in result.samples]
+
+    def _revision(
+        self,
+        result: BatchResult,
+        sample: SampleResult,
+        calibration: CalibrationRecord | None,
+        views: dict[int, RunView],
+        others: list[RunRecord],
+    ) -> Revision:
+        own = [self.runs[index] for index in sample.runs]
         typed = say("Typed in the method's settings") if result.calibration_source == "typed" else ""
         return Revision(
             format=REVISION_FORMAT,
@@ -80,10 +90,22 @@ class Evaluation:
         )
 
 
-def evaluate(store: Store, batch: BatchRecord, runs: Sequence[RunRecord], *, anew: bool = False) -> Evaluation:
-    """Unless `anew`, a run keeps the peaks that an earlier integrator found, so that an upgrade moves no result."""
+def evaluate(
+    store: Store,
+    batch: BatchRecord,
+    runs: Sequence[RunRecord],
+    *,
+    anew: bool = False,
+    only: Collection[int] | None = None,
+    unchanged: Collection[int] = (),
+) -> Evaluation:
+    """Unless `anew`, a run keeps the peaks that an earlier integrator found, so that an upgrade moves no result.
+
+    `only` are the ids of the runs to compute, if not all. Those that are `unchanged` keep their peaks too.
+    A damaged record or a missing file is raised, since it is no reason to withdraw what was computed without fault.
+    """
     method = store.library.of_batch(batch)
-    counted = [run for run in runs if run.counts]
+    counted = [run for run in runs if run.counts and (only is None or run.id in only)]
     stored = _stored_calibration(store, batch, method, runs)
     try:
         if not counted:
@@ -93,14 +115,19 @@ def evaluate(store: Store, batch: BatchRecord, runs: Sequence[RunRecord], *, ane
             Batch(
                 method=standard.key,
                 settings=registry.parse_settings(standard, batch.settings),
-                runs=[_with_kept_peaks(store, run, method_run(store, standard, run), anew) for run in counted],
+                runs=[
+                    _with_kept_peaks(store, run, method_run(store, standard, run), anew, run.id in unchanged)
+                    for run in counted
+                ],
                 stored=StoredCalibration(stored.label, store.calibrations.body(stored.id)) if stored else None,
                 program=method.method.program if any(run.source == "instrument" for run in counted) else None,
-                passed_before=store.column.passed_before(batch, counted[0]),
+                passed_before=store.column.passed_before(batch, next(run for run in runs if run.counts)),
                 designation=body_of(store, standard),
                 named_before=_named_before(store, standard, batch, counted),
             )
         )
+    except (DamagedRecordError, MissingRunError):
+        raise
     except InputError as error:
         # Without its traceback, the error does not keep the batch's traces in memory.
         return Evaluation(batch, method, counted, stored, None, error.with_traceback(None))
@@ -116,9 +143,11 @@ def _named_before(store: Store, standard: Standard, batch: BatchRecord, runs: Se
     return store.column.named_before(batch, first) if first and standard.calibration_days == 0 else None
 
 
-def _with_kept_peaks(store: Store, record: RunRecord, run: Run, anew: bool) -> Run:
+def _with_kept_peaks(store: Store, record: RunRecord, run: Run, anew: bool, unchanged: bool) -> Run:
     """`record` may be a trial. Other edits, other ranges or another role call for an integration."""
     view = None if anew else store.runs.view(record.id)
+    if unchanged and view and view.peaks:
+        return dataclasses.replace(run, kept=view)
     if view is None or view.integrator_version == INTEGRATOR_VERSION:
         return run
     saved, edits = store.runs.get(record.id), record.fields.get("edits") or []

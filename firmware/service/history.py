@@ -15,7 +15,7 @@ def standards_of(store: Store, revision: Revision) -> list[RunRecord]:
     if revision.calibration_id is None:
         return []
     labels = store.calibrations.body(revision.calibration_id).runs
-    runs = store.runs.of_batch(store.calibrations.get(revision.calibration_id).batch_id)
+    runs = store.runs.sound_of_batch(store.calibrations.get(revision.calibration_id).batch_id)
     return [run for run in runs if run.label in labels]
 
 
@@ -48,7 +48,7 @@ def _overwritten(store: Store, revision: Revision, result_id: int, number: int) 
         known = {run.id for run in revision.other_inputs}
         return each.settings, each.calibration_id, [run for run in each.other_inputs if run.id in known]
 
-    for later_number in range(number + 1, store.results.get(result_id).revision + 1):
+    for later_number in (each.number for each in store.results.revisions(result_id) if each.number > number):
         later = store.results.revision(result_id, later_number)
         if later.format == 1 and basis(later) != basis(revision):
             return True

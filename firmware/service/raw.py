@@ -7,7 +7,7 @@ from pathlib import Path
 from firmware.control.checks import run_checks
 from firmware.journal.reader import Journal, read_journal
 from firmware.records.batches import RunRecord
-from firmware.records.errors import StorageError
+from firmware.records.errors import MissingRunError
 from firmware.records.store import Store
 from methods import registry
 from methods.errors import InputError
@@ -25,7 +25,9 @@ def checksum(path: Path) -> str:
 def load_journal(store: Store, run: RunRecord) -> Journal:
     path = store.journal(run)
     if not path.exists():
-        raise StorageError(say("The raw data of {run} is missing: {path}. Restore a backup.", run=run.label, path=path))
+        raise MissingRunError(
+            say("The raw data of {run} is missing: {path}. Restore a backup.", run=run.label, path=path)
+        )
     return read_journal(path)
 
 

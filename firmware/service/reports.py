@@ -4,11 +4,14 @@ from collections.abc import Callable, Iterable
 from datetime import datetime
 from functools import partial
 
-from firmware.files.report.model import Approval, Report, ReportRun, ReportSample
+from firmware.files.report.model import Approval, ReplacedReport, Report, ReportRun, ReportSample
+from firmware.records.errors import DamagedRecordError
+from firmware.records.results import ResultRecord, RevisionRecord
 from firmware.records.revision import InputRun
 from firmware.records.store import Store
 from firmware.service.raw import load_trace
 from methods import registry
+from methods.results import Check, SampleResult
 from methods.standard import ReportFacts, Standard
 from methods.trace import Trace
 
@@ -27,7 +30,7 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
     result = store.results.get(result_id)
     number = number or result.revision
     revision = store.results.revision(result_id, number)
-    record = store.results.revisions(result_id)[number - 1]
+    record = store.results.record(result_id, number)
     standard = registry.standard(revision.standard)
     method = store.library.get(revision.method_id, revision.method_version).method
     acquired = any(store.runs.get(run.id).source == "instrument" for run in revision.runs)
@@ -58,7 +61,8 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
         operator=operator,
         revision=number,
         reason=record.reason,
-        approval=Approval(by=record.approved_by or "", at=_local(record.approved_at)) if record.approved_at else None,
+        approval=_approval(store, result_id, record),
+        replaces=_replaced(store, result, number),
         standing=(
             "withdrawn"
             if result.withdrawn
@@ -74,6 +78,23 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
     )
 
 
+def sample_or_damage(store: Store, result: ResultRecord) -> ReportSample:
+    """Among others, a result that rests on a damaged record keeps its place, with no figures and a failed check."""
+    try:
+        return report_sample(store, result.id)
+    except DamagedRecordError as damage:
+        return ReportSample(
+            result=SampleResult(name=result.name, role=result.role, runs=[], quantities=[]),
+            runs=[],
+            checks=[Check(id="record", passed=False, value=None, limit="", message=str(damage), sample=result.name)],
+            designation="",
+            standard_title="",
+            batch=result.batch,
+            standing="damaged",
+            integrator_versions=(),
+        )
+
+
 def report(store: Store, samples: Iterable[ReportSample], language: str) -> Report:
     laboratory = store.settings.current.laboratory
     return Report(
@@ -84,6 +105,20 @@ def report(store: Store, samples: Iterable[ReportSample], language: str) -> Repo
         instrument=laboratory.instrument,
         language=language,
     )
+
+
+def _approval(store: Store, result_id: int, record: RevisionRecord) -> Approval | None:
+    if not (record.approved_by and record.approved_at):
+        return None
+    signed = store.signatures.signed_as(result_id, record)
+    return Approval(by=record.approved_by, at=_local(record.approved_at), revision=signed)
+
+
+def _replaced(store: Store, result: ResultRecord, number: int) -> ReplacedReport | None:
+    if (old := store.signatures.replaced_by(result, number)) is None:
+        return None
+    approval = Approval(by=old.approved_by, at=_local(old.approved_at))
+    return ReplacedReport(name=old.name, revision=old.revision, approval=approval)
 
 
 def _report_run(store: Store, standard: Standard, run: InputRun) -> ReportRun:

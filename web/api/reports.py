@@ -11,7 +11,7 @@ from werkzeug.exceptions import TooManyRequests
 
 from firmware.files.report.model import ReportSample
 from firmware.records.errors import ConflictError
-from firmware.service.reports import report, report_sample
+from firmware.service.reports import report, report_sample, sample_or_damage
 from methods.errors import InputError
 from methods.text import say
 from web.access import Call
@@ -45,7 +45,7 @@ def export_batch_pdf(call: Call, batch_id: int) -> Response:
     results = call.store.results.of_batch(call.store.batches.get(batch_id).id)
     if not results:
         raise ConflictError(say("This batch has no results yet."))
-    return _pdf(call, (report_sample(call.store, result.id) for result in results), f"batch-{batch_id}.pdf")
+    return _pdf(call, (sample_or_damage(call.store, result) for result in results), f"batch-{batch_id}.pdf")
 
 
 @route("GET", "/results.csv", "read", media_type="text/csv")
@@ -78,7 +78,7 @@ def _matching(call: Call, query: TableQuery) -> Iterator[ReportSample]:
     found = call.store.results.page(query.wanted(), query.limit + 1, query.offset)
     if len(found) > MAX_TABLE_RESULTS:
         raise InputError(say("A table holds at most {count} results. Narrow the search.", count=MAX_TABLE_RESULTS))
-    return (report_sample(call.store, result.id) for result in reversed(found[: query.limit]))
+    return (sample_or_damage(call.store, result) for result in reversed(found[: query.limit]))
 
 
 @contextmanager

@@ -36,6 +36,15 @@ class ReportRun:
 class Approval:
     by: str
     at: datetime
+    revision: int | None = None
+    """The revision that was signed. An approval stands on later ones that report the same."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReplacedReport:
+    name: str
+    revision: int
+    approval: Approval
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,7 +76,9 @@ class ReportSample:
     reason: str = ""
     """Why this revision was made."""
     approval: Approval | None = None
-    standing: Literal["final", "provisional", "superseded", "withdrawn"] = "final"
+    replaces: ReplacedReport | None = None
+    """The approved report that this one takes the place of."""
+    standing: Literal["final", "provisional", "superseded", "withdrawn", "damaged"] = "final"
     """Provisional while its batch is not finished."""
     software: str = VERSION
     """The version that computed the result."""

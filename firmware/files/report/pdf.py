@@ -6,7 +6,7 @@ from itertools import groupby
 from firmware.files.report import sections, wording
 from firmware.files.report.document import SIMULATED, Document, passed_cell, verbatim
 from firmware.files.report.grid import Cell
-from firmware.files.report.model import Report, ReportSample
+from firmware.files.report.model import ReplacedReport, Report, ReportSample
 from firmware.version import VERSION
 from methods.errors import InputError
 from methods.text import say
@@ -67,6 +67,8 @@ def _turn_to(document: Document, samples: Sequence[ReportSample], subject: str) 
     standings = {sample.standing for sample in samples}
     warning = wording.STANDING_WARNINGS.get(standings.pop(), "") if len(standings) == 1 else ""
     document.paper.warnings = [SIMULATED] * any(sample.simulated for sample in samples) + [warning] * bool(warning)
+    if any(sample.replaces for sample in samples):
+        document.paper.warnings.append(say("AMENDED: this replaces an approved report"))
     document.paper.subject = " · ".join(filter(None, [subject, _designations(document, samples)]))
 
 
@@ -100,6 +102,8 @@ def _summary(document: Document, report: Report) -> None:
     titles = {sample.standard_title for sample in samples}
     designations = _designations(document, samples)
     document.title(say("Batch report"), titles.pop() if len(titles) == 1 else "", verbatim(designations))
+    if replaced := [_replacement(sample.replaces) for sample in samples if sample.replaces]:
+        document.panel(replaced)
     document.facts(_origin(report, samples), columns=4)
     failed = sum(not all(check.passed for check in sample.checks) for sample in samples)
     if failed:
@@ -131,9 +135,17 @@ def _sample(document: Document, report: Report, sample: ReportSample, alone: boo
     _turn_to(document, [sample], result.name)
     kicker = say("Test report · {standard}", standard=sample.designation) if sample.designation else say("Test report")
     document.title(verbatim(result.name), sample.standard_title, kicker)
+    if replaced := sample.replaces:
+        document.panel([_replacement(replaced)])
     document.facts([*_origin(report, [sample]), *_record(sample)], columns=4)
     if sample.reason:
         document.paragraph(say("Reason for this revision: {text}", text=sample.reason))
+    if sample.approval and sample.approval.revision not in (None, sample.revision):
+        stands = say(
+            "The approval was given to revision {number}. It stands, since the figures and the verdict are the same.",
+            number=sample.approval.revision,
+        )
+        document.paragraph(stands)
     sections.verdict(document, sample.checks)
     sections.results(document, result.quantities)
     sections.chromatograms(document, sample.runs)
@@ -145,6 +157,16 @@ def _sample(document: Document, report: Report, sample: ReportSample, alone: boo
     document.plots(result.plots)
     sections.tables(document, result.tables)
     sections.checks(document, [check for check in sample.checks if alone or check.sample is not None])
+
+
+def _replacement(replaced: ReplacedReport) -> str:
+    return say(
+        "This report replaces revision {number} of {sample}, which {user} approved on {date}.",
+        number=replaced.revision,
+        sample=replaced.name,
+        user=replaced.approval.by,
+        date=wording.moment(replaced.approval.at),
+    )
 
 
 def _record(sample: ReportSample) -> list[tuple[str, Cell]]:

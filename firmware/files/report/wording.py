@@ -18,6 +18,7 @@ STANDINGS = {
     "provisional": say("Provisional"),
     "superseded": say("Superseded"),
     "withdrawn": say("Withdrawn"),
+    "damaged": say("Damaged"),
 }
 STANDING_WARNINGS = {
     "provisional": say("PROVISIONAL: the batch is not finished, and this result may change"),

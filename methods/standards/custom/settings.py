@@ -157,6 +157,10 @@ class CustomSettings(Settings, frozen=True, kw_only=True):
         return [compound for compound in self.compounds if compound.name != self.internal_standard]
 
     @property
+    def peak_table_is_result(self) -> bool:
+        return self.in_percent
+
+    @property
     def in_percent(self) -> bool:
         return self.calculation in ("area_percent", "normalization")
 

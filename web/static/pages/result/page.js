@@ -1,7 +1,6 @@
 // One result. The heading stays in view with its badges, so its numbers are never seen without their standing.
 import { download, get, send } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { moment } from "../../core/format.js";
 import { reload } from "../../core/router.js";
 import { whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
@@ -14,6 +13,7 @@ import { checkList, headline, plotGrid, quantityTable, tableCards } from "./figu
 import { asInRevision, failedNotices, runAddress } from "./links.js";
 import { provenance, runCard } from "./record.js";
 import { resultBadges } from "./row.js";
+import { approvalNotice, replacementNotice, signature } from "./signing.js";
 
 const POLLS_A_REFRESH = 5;
 
@@ -52,13 +52,10 @@ export async function show({ id, query, signal }) {
       ),
     superseded &&
       notice("bad", t("A later revision has replaced this one."), link(t("Open the latest"), `#/results/${id}`)),
+    detail.replaces && detail.signed_as === null && replacementNotice(detail.replaces),
     failedNotices(checks, address),
     h("div.verdict", headline(detail), runCard(revision.runs, asInRevision(detail))),
-    standing.approved &&
-      notice(
-        "good",
-        t("Approved by {user} on {time}.", { user: approval.approved_by, time: moment(approval.approved_at) }),
-      ),
+    standing.approved && approvalNotice(approval, detail),
     standing.provisional && notice("warn", t("Its batch is not finished, so a later run may still change it.")),
     notes.map((note) => notice("plain", note)),
     plotGrid(sample.plots),
@@ -89,12 +86,13 @@ function watchForChanges(result, signal) {
   }, signal);
 }
 
-function approveDialog(detail, standing) {
+async function approveDialog(detail, standing) {
   const { result, number, revision } = detail;
   const failed = revision.checks.filter((check) => !check.passed);
   const reason = reasonField({ required: failed.length > 0 });
+  const password = await signature();
   async function onSubmit() {
-    await send("POST", `/results/${result.id}/approve`, { revision: number, reason: reason.read() });
+    await send("POST", `/results/${result.id}/approve`, { revision: number, reason: reason.read(), ...password.read() });
     toast(t("The result has been approved."));
     await reload();
   }
@@ -105,6 +103,7 @@ function approveDialog(detail, standing) {
       notice("bad", t("A check failed on this result. Give the reason for approving it.")),
       reason.element,
     ],
+    password.element,
   ];
   return dialog({ title: t("Approve"), body, submit: t("Approve"), onSubmit });
 }

@@ -31,6 +31,8 @@ function figures(headline) {
 }
 
 export function resultRow(result) {
+  if (result.damaged)
+    return row({ title: result.name, detail: h("span.badges", badge(t("Damaged"), "bad", "warning")), open: `#/results/${result.id}` });
   return row({
     open: `#/results/${result.id}`,
     kind: result.withdrawn ? "void" : "",

@@ -1,0 +1,113 @@
+"""An evaluation into the records: its calibration, its results, what it saw in each run, and the deliveries."""
+
+from msgspec.structs import replace
+
+from firmware.records.audit import APPLIANCE
+from firmware.records.batches import BatchRecord
+from firmware.records.calibrations import CalibrationRecord
+from firmware.records.packing import as_json
+from firmware.records.revision import Revision
+from firmware.records.store import Store
+from firmware.service.evaluation import Evaluation
+from methods.results import BatchResult, Check, SampleResult
+from methods.text import say
+
+
+def save(store: Store, evaluation: Evaluation, user: str, reason: str, *, always: bool = False) -> None:
+    """Of a whole batch. With `always`, each result gets a new revision even where nothing has changed."""
+    batch, result = evaluation.batch, evaluation.result
+    checks = result.checks if result else []
+    with store.database.transaction():
+        revisions_made = store.results.made_so_far()
+        kept = _save_results(store, evaluation, result, user, reason, always) if result else set()
+        if result is None and store.calibrations.made_by(batch):
+            _use_calibration(store, batch, None)
+        for stale in store.results.of_batch(batch.id):
+            if stale.id not in kept and not stale.damaged:
+                store.reviser.withdraw(stale, user, reason or str(evaluation.error or ""))
+                store.outbox.announce(store.results.get(stale.id))
+        runs, views = store.runs.of_batch(batch.id), evaluation.views()
+        for run in runs:
+            store.runs.set_view(run.id, views.get(run.id), revisions_made)
+        store.column.keep_verdicts(batch, evaluation.runs, checks)
+        # A run may have ended while the calculation went on.
+        current = store.batches.get(batch.id).state == batch.state
+        current &= [run for run in runs if run.counts] == evaluation.runs
+        store.batches.update(
+            batch.id,
+            needs_analysis=not current,
+            problem=str(evaluation.error or ""),
+            checks=as_json(failed_for_all(checks)),
+        )
+        for standing in store.results.of_batch(batch.id):
+            if not standing.damaged:
+                store.outbox.announce(standing)
+
+
+def save_new_runs(store: Store, evaluation: Evaluation, revisions: list[Revision], new_ids: set[int]) -> None:
+    """Of part of a batch, whose other results stay as they are."""
+    runs, views = {run.id: run for run in evaluation.runs}, evaluation.views()
+    with store.database.transaction():
+        revisions_made = store.results.made_so_far()
+        for revision in revisions:
+            last_run = runs[revision.runs[-1].id]
+            result_id = store.reviser.revise(evaluation.batch, revision, last_run, APPLIANCE, "", always=False)
+            store.outbox.announce(store.results.get(result_id))
+        for run_id in new_ids:
+            store.runs.set_view(run_id, views.get(run_id), revisions_made)
+
+
+def failed_for_all(checks: list[Check]) -> list[Check]:
+    return [check for check in checks if check.sample is None and not check.passed]
+
+
+def revisions_of(
+    store: Store, evaluation: Evaluation, result: BatchResult, calibration: CalibrationRecord | None
+) -> list[Revision]:
+    """One for each of the result's samples."""
+    if calibration:
+        misfits = [check for sample in result.samples for check in _misfits(store, evaluation, sample, calibration)]
+        result = replace(result, checks=[*result.checks, *misfits])
+    return evaluation.revisions(result, calibration)
+
+
+def _save_results(
+    store: Store, evaluation: Evaluation, result: BatchResult, user: str, reason: str, always: bool
+) -> set[int]:
+    batch = evaluation.batch
+    calibration = _keep_calibration(store, evaluation, result)
+    _use_calibration(store, batch, calibration.id if calibration else None)
+    store.batches.update(batch.id, refutes_calibration=result.calibration_refuted)
+    borrowed = store.calibrations.borrowed_from(batch) and result.calibration_source == "stored"
+    if not reason and borrowed and calibration and calibration.id != batch.calibration_id:
+        reason = say("The calibration that it was read on has been corrected.")
+    return {
+        store.reviser.revise(batch, revision, evaluation.runs[max(sample.runs)], user, reason, always=always)
+        for sample, revision in zip(result.samples, revisions_of(store, evaluation, result, calibration), strict=True)
+    }
+
+
+def _misfits(store: Store, evaluation: Evaluation, sample: SampleResult, calibration: CalibrationRecord) -> list[Check]:
+    return [
+        Check(id="calibration_lapsed", passed=False, value=None, limit="", message=message, sample=sample.name)
+        for index in sample.runs
+        if (message := store.calibrations.misfit(calibration, evaluation.method.method, evaluation.runs[index]))
+    ]
+
+
+def _use_calibration(store: Store, batch: BatchRecord, calibration_id: int | None) -> None:
+    if calibration_id != batch.calibration_id:
+        store.batches.update(batch.id, calibration_id=calibration_id)
+        store.calibrations.reanalyse_borrowers(batch.id)
+
+
+def _keep_calibration(store: Store, evaluation: Evaluation, result: BatchResult) -> CalibrationRecord | None:
+    if result.calibration_source == "stored":
+        return evaluation.stored
+    if result.calibration_source != "batch" or result.calibration is None:
+        return None
+    if not result.samples and evaluation.batch.state != "finished":
+        # Half a series of standards is no calibration for another batch to pick up.
+        return None
+    runs = [run for run in evaluation.runs if run.label in result.calibration.runs] or evaluation.runs
+    return store.calibrations.store(evaluation.batch, result.calibration, runs)

@@ -2,6 +2,8 @@
 
 from typing import Protocol
 
+from firmware.delivery.document import document
+from firmware.delivery.ledger import enter
 from firmware.records.outbox import Channel, Message
 from firmware.records.store import Store
 
@@ -30,6 +32,7 @@ class Courier:
         self._sender.prepare()
         for message in self._store.outbox.waiting(self._channel, _MESSAGES_A_STEP):
             self._sender.send(message)
+            enter(self._store.folder.root, self._channel, document(self._store, message))
             self._store.outbox.delivered(message)
 
     def close(self) -> None:

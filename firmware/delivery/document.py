@@ -3,6 +3,7 @@
 from msgspec import Struct
 from msgspec.structs import replace
 
+from firmware.records.database import unpack
 from firmware.records.outbox import DeliveryEvent, Message
 from firmware.records.store import Store
 from firmware.service.reports import designation
@@ -27,7 +28,7 @@ class Document(Struct, frozen=True, kw_only=True):
     instrument: str
     result_id: int
     result_uid: str
-    """Unlike `result_id`, it is never given to another result after a restore or a recovery."""
+    """Unlike `result_id`, it is unique among appliances."""
     revision: int
     name: str
     role: str
@@ -49,13 +50,16 @@ class Document(Struct, frozen=True, kw_only=True):
     calibration: str
     runs: list[DeliveredRun]
     software: str
-    integrator_versions: tuple[int, ...]
+    integrator_versions: tuple[int, ...] = (1,)
+    """Release 1.0 sent none."""
 
 
 def document(store: Store, message: Message) -> Document:
+    if recalled := store.outbox.recalled(message):
+        return replace(unpack(recalled, Document), id=message.message_id)
     revision = store.results.revision(message.result_id, message.revision)
-    records = store.results.revisions(message.result_id)
-    record, sample = records[message.revision - 1], revision.sample
+    [record] = [each for each in store.results.revisions(message.result_id) if each.number == message.revision]
+    sample = revision.sample
     withdrawn = message.event == "withdrawn"
     if withdrawn:
         # A reader that overlooks the event must find no number to take.
@@ -66,7 +70,7 @@ def document(store: Store, message: Message) -> Document:
         event=message.event,
         instrument=store.settings.current.laboratory.instrument,
         result_id=message.result_id,
-        result_uid=records[0].uid,
+        result_uid=store.outbox.result_uid(message.result_id),
         revision=message.revision,
         name=sample.name,
         role=sample.role,
@@ -90,3 +94,8 @@ def document(store: Store, message: Message) -> Document:
         software=revision.software,
         integrator_versions=revision.integrator_versions,
     )
+
+
+def without_figures(sent: Document) -> Document:
+    """Enough to say which result it was."""
+    return replace(sent, values={}, reported={}, quantities=[], checks=[], notes=[], departures=[])

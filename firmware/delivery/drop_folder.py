@@ -5,19 +5,22 @@ from pathlib import Path
 
 import msgspec
 
-from firmware.delivery.document import document
-from firmware.durable import write_atomically
+from firmware.delivery.document import Document, document
+from firmware.durable import sweep_drafts, write_atomically
+from firmware.files.report.model import ReportSample
 from firmware.records.outbox import Message
 from firmware.records.store import Store
 from firmware.service.exports import run_andi
 from firmware.service.reports import report, report_sample
 from methods.errors import InputError
+from methods.results import SampleResult
 from methods.text import say
 
 
 class FolderSender:
     def __init__(self, store: Store) -> None:
         self._store = store
+        self._swept = ""
 
     def prepare(self) -> None:
         """The folder is never made here: under a share that is not mounted, results would vanish into the card."""
@@ -26,6 +29,9 @@ class FolderSender:
             raise InputError(
                 say("The folder {folder} is not there. Is the share or the stick connected?", folder=folder)
             )
+        if folder != self._swept:
+            sweep_drafts(Path(folder))
+            self._swept = folder
 
     def send(self, message: Message) -> None:
         settings = self._store.settings.current
@@ -44,7 +50,12 @@ class FolderSender:
         """The JSON comes last, so that its arrival means the others are there."""
         store = self._store
         formats = store.settings.current.drop_folder.formats
-        sample = report_sample(store, message.result_id, message.revision)
+        if store.outbox.recalled(message):
+            # The records have nothing to make a report of.
+            formats = tuple(each for each in formats if each != "pdf")
+            sample = _recalled_row(document(store, message))
+        else:
+            sample = report_sample(store, message.result_id, message.revision)
         if "andi" in formats and message.event != "withdrawn":
             for run in store.results.revision(message.result_id, message.revision).runs:
                 if run.sha256:
@@ -59,3 +70,18 @@ class FolderSender:
             yield ".csv", results_csv([sample])
         if "json" in formats or message.event == "withdrawn":
             yield ".json", msgspec.json.encode(document(store, message))
+
+
+def _recalled_row(recalled: Document) -> ReportSample:
+    return ReportSample(
+        result=SampleResult(name=recalled.name, role=recalled.role, runs=[], quantities=[], notes=recalled.notes),
+        runs=[],
+        checks=recalled.checks,
+        designation=recalled.designation,
+        standard_title="",
+        method_name=recalled.method,
+        batch=recalled.batch,
+        revision=recalled.revision,
+        standing="withdrawn",
+        simulated=recalled.simulated,
+    )

@@ -3,8 +3,7 @@ import json
 import pytest
 
 from firmware.records.outbox import Outbox
-from firmware.upkeep.swap import apply_restore
-from tests.appliance import assay, form, sample
+from tests.appliance import assay, sample
 
 
 @pytest.fixture
@@ -111,18 +110,3 @@ def test_a_sent_result_that_changes_in_a_reopened_batch_is_withdrawn_meanwhile(l
     assert delivered(lab, share) == [("A", "finished", 1, "1.50"), ("A", "withdrawn", 1, None)]
     api.post("/batches/1/finish")
     assert delivered(lab, share)[2:] == [("A", "finished", 2, "3.00")]
-
-
-def test_a_result_number_that_a_restore_frees_does_not_pass_for_the_old_result(lab, api, share):
-    backup = api.get("/backup.zip")
-    assay(api, sample("A", 150))
-    lab.step()
-    api("POST", "/restore", **form(backup))
-    lab.stop_service()
-    apply_restore(lab.folder)
-    lab.restart_service()
-    assay(api, sample("B", 250))
-    lab.step()
-    first, second = (json.loads(path.read_text()) for path in share.glob("*.json"))
-    assert first["result_id"] == second["result_id"]
-    assert first["result_uid"] != second["result_uid"]

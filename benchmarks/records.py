@@ -55,14 +55,19 @@ def written_bytes(served: Served) -> int:
     return sum(process.io_counters().write_bytes for process in served.processes().values())
 
 
+def demo_batch(data: Path) -> int:
+    """Runs a D6417 batch on the simulator. Gives the bytes that the service wrote."""
+    with Served(data, "--sim", "--demo", "--speed", 10_000) as served:
+        wait_for(lambda: (batch := served.get("/batches")["batches"]) and batch[0]["state"] == "finished", 600)
+        wait_for(lambda: not served.get("/batches/1")["batch"]["analysing"])
+        return served.processes()["retrogc-service"].io_counters().write_bytes
+
+
 def main() -> None:
     count = len(typical_runs("d6417"))
     with tempfile.TemporaryDirectory() as name:
         small, large = Path(name) / "small", Path(name) / "large"
-        with Served(small, "--sim", "--demo", "--speed", 10_000) as served:
-            wait_for(lambda: (batch := served.get("/batches")["batches"]) and batch[0]["state"] == "finished", 600)
-            wait_for(lambda: not served.get("/batches/1")["batch"]["analysing"])
-            service_bytes = served.processes()["retrogc-service"].io_counters().write_bytes / count
+        service_bytes = demo_batch(small) / count
         shutil.copytree(small, large)
         with Store(large) as store:
             multiply(store, RUNS // count - 1)

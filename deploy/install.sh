@@ -132,7 +132,8 @@ back_up() {
     # Numbered, not dated: the clock of a Pi may be wrong.
     last=$(find "$root$BACKUPS" -name 'before-upgrade-*.zip' | sed 's/.*-\([0-9]*\)\.zip/\1/' | sort -n | tail -n 1)
     file=$root$BACKUPS/before-upgrade-$((${last:-0} + 1)).zip
-    "${as_owner[@]}" "$maker/bin/retrogc" backup --data "$root$DATA" "$file" ||
+    # With status 1 the backup is written, and has the damage that the records have.
+    "${as_owner[@]}" "$maker/bin/retrogc" backup --data "$root$DATA" "$file" || [[ $? == 1 && -s $file ]] ||
         refuse "The records could not be backed up, so nothing was changed. --no-backup goes on without."
     rm -f "$root$BACKUPS/before-upgrade-$((${last:-0} + 1 - KEPT_BACKUPS)).zip"
 }

@@ -20,6 +20,7 @@ from web.origin import add_security_headers, on_device, require_known_host, requ
 from web.routing import MAX_JSON_BYTES, PREFIX
 from web.wording import asked_language
 
+_SHOWN_BACKUPS = 20
 _WORDS = {
     "title": say("The records are damaged"),
     "kept": say("Nothing is deleted: the damaged records are kept beside the new ones."),
@@ -28,6 +29,8 @@ _WORDS = {
     "restore": say("Restore a backup"),
     "restore_hint": say("It brings back everything up to the time of the backup, and no later run."),
     "no_backup": say("No backup was found. Plug in the USB stick that holds one."),
+    "unsound": say("Not sound"),
+    "accept": say("Restore it with its damage"),
     "look": say("Look again"),
     "recover": say("Rebuild from the raw runs"),
     "recover_hint": say("It brings back every recorded run, but no accounts, settings, approvals or corrections."),
@@ -54,9 +57,10 @@ def create_rescue_app(rescue: Rescue, link: Link, damage: str) -> Flask:
             direction="rtl" if language in RIGHT_TO_LEFT else "ltr",
             words={key: translate(text, language) for key, text in _WORDS.items()},
             problem=translate(rescue.problem, language),
+            spoiled=rescue.spoiled,
             working=rescue.working,
             on_device=on_device(),
-            backups=rescue.backups() if on_device() else [],
+            backups=rescue.backups()[:_SHOWN_BACKUPS] if on_device() and not rescue.working else [],
         )
 
     @app.post("/")
@@ -66,6 +70,8 @@ def create_rescue_app(rescue: Rescue, link: Link, damage: str) -> Flask:
                 link.send(Stop())
             elif "backup" in request.form:
                 rescue.restore(request.form["backup"])
+            elif "accept" in request.form:
+                rescue.restore(request.form["accept"], accept_damage=True)
             elif "recover" in request.form:
                 rescue.recover()
         except InputError as error:

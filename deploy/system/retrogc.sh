@@ -6,7 +6,7 @@ program=/opt/retrogc/current/bin/retrogc
 if ((EUID == 0)); then
     export RETROGC_DATA=/var/lib/retrogc
     case ${1-} in
-        autotune | backup | recover | reset-password | restore | serve | setup-code | verify)
+        autotune | backup | mend | recover | reset-password | restore | serve | setup-code | verify)
             exec setpriv --reuid=retrogc --regid=retrogc --init-groups "$program" "$@"
             ;;
     esac

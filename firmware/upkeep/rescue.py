@@ -6,8 +6,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from firmware.records.errors import ConflictError, NotFoundError
+from firmware.upkeep.backup_folder import SUFFIX, newest_first
 from firmware.upkeep.recover import recover
-from firmware.upkeep.restore import stage_restore
+from firmware.upkeep.restore import SpoiledBackupError, stage_restore
+from firmware.upkeep.schedule import BackupFile
 from firmware.upkeep.swap import restore_is_ready, staged
 from methods.errors import InputError
 from methods.text import say
@@ -15,7 +17,6 @@ from methods.text import say
 log = logging.getLogger(__name__)
 
 _USER = "(device)"
-_SHOWN_BACKUPS = 20
 _DEPTHS = ("", "*/", "*/*/", "*/*/*/")
 
 
@@ -28,21 +29,31 @@ class Rescue:
         self._working = threading.Lock()
         self.problem = ""
         """Why the last try failed."""
+        self.spoiled = ""
+        """The backup that it failed on, if that can be restored with its damage."""
 
     @property
     def working(self) -> bool:
         return self._working.locked() or restore_is_ready(self._root)
 
-    def backups(self) -> list[str]:
-        """Newest first, by the time in their names."""
-        found = [path for depth in _DEPTHS for path in self._backups_under.glob(f"{depth}retrogc-*.zip")]
-        found.sort(key=lambda path: path.stem.rpartition("-")[2], reverse=True)
-        return [str(path.relative_to(self._backups_under)) for path in found[:_SHOWN_BACKUPS]]
+    def backups(self) -> list[BackupFile]:
+        """Newest first, and named by their paths."""
+        under = self._backups_under
+        patterns = (f"{depth}retrogc-*{suffix}" for depth in _DEPTHS for suffix in (".zip", SUFFIX))
+        found = newest_first(path for pattern in patterns for path in under.glob(pattern))
+        return [BackupFile.of(str(each.path.relative_to(under)), each.size_bytes, each.label) for each in found]
 
-    def restore(self, name: str) -> None:
-        if name not in self.backups():
+    def restore(self, name: str, *, accept_damage: bool = False) -> None:
+        def unpack() -> None:
+            try:
+                stage_restore(self._root, self._backups_under / name, name, _USER, accept_damage=accept_damage)
+            except SpoiledBackupError:
+                self.spoiled = name
+                raise
+
+        if name not in {each.name for each in self.backups()}:
             raise NotFoundError(say("{file} is not in the backup folder.", file=name))
-        self._begin(lambda: stage_restore(self._root, self._backups_under / name, name, _USER))
+        self._begin(unpack)
 
     def recover(self) -> None:
         def rebuild() -> None:
@@ -63,5 +74,5 @@ class Rescue:
 
         if not self._working.acquire(blocking=False):
             raise ConflictError(say("Another restore is under way."))
-        self.problem = ""
+        self.problem = self.spoiled = ""
         threading.Thread(target=work, name="rescue", daemon=True).start()

@@ -1,34 +1,40 @@
 """The first half of a restore: the backup is unpacked and checked to one side."""
 
-import hashlib
 import os
-import re
-import zipfile
-import zlib
+import shutil
 from contextlib import nullcontext, suppress
 from pathlib import Path
 from typing import IO
 
-import msgspec
+from msgspec import Struct
 
 from firmware.control.protocol import Column
+from firmware.durable import replacing
 from firmware.records.disk import disk_space
-from firmware.records.errors import ConflictError, DamagedError, StorageError
-from firmware.records.folder import TUNING_NAME
+from firmware.records.errors import ConflictError, DamagedError
+from firmware.records.outbox import CHANNELS
 from firmware.records.store import Store
-from firmware.upkeep.backup import BACKUP_FORMAT, CHUNK_BYTES, DATABASE_MEMBER, MANIFEST_NAME, Manifest
-from firmware.upkeep.swap import staged
+from firmware.upkeep.archive import DATABASE_MEMBER, RUN_MEMBER, RUNS_FOLDER, Archive, is_whole, opened
+from firmware.upkeep.backup_folder import backup_folder_of
+from firmware.upkeep.check import judge, unpack, unpack_database
+from firmware.upkeep.findings import Findings, remember_findings
+from firmware.upkeep.shared_runs import size_bytes
+from firmware.upkeep.snapshot import raw_runs
+from firmware.upkeep.succession import Succession, if_readable, succeed
+from firmware.upkeep.swap import TO_CATCH_UP, staged
+from firmware.upkeep.used_numbers import UNREADABLE
 from methods.errors import InputError
 from methods.text import say
 
-_JOURNAL_MEMBER = re.compile(r"records/runs/\d+/[0-9a-f-]+\.rgc")
-_MAX_MANIFEST_BYTES = 50_000_000
+
+class Restored(Struct, frozen=True):
+    problems: list[str]
+    """The damage in the backup. None if it is sound."""
+    notes: list[str]
 
 
-class _Stamp(msgspec.Struct):
-    """The one key that every format of the manifest has."""
-
-    format: int
+class SpoiledBackupError(InputError):
+    """It can be restored, but not all of it, so a person must agree."""
 
 
 def require_idle(store: Store) -> None:
@@ -39,75 +45,124 @@ def require_idle(store: Store) -> None:
             raise ConflictError(say("A batch is running. Let it finish, or stop it, and then restore."))
 
 
-def stage_restore(root: Path, archive: Path | IO[bytes], name: str, user: str, replaced: Store | None = None) -> None:
+def stage_restore(
+    root: Path,
+    source: Path | IO[bytes],
+    name: str,
+    user: str,
+    replaced: Store | None = None,
+    *,
+    accept_damage: bool = False,
+    as_copy: bool = False,
+) -> Restored:
     """Unpack and check a backup. Until `apply_restore`, and after any failure, the records are untouched.
 
-    `replaced` is given while an appliance is using the records.
+    `replaced` is given while an appliance is using the records. `as_copy` is for records whose appliance goes on.
     """
     if replaced:
         require_idle(replaced)
-    with staged(root) as staging:
-        manifest = _unpack(archive, name, staging)
-        with Store(staging) as store:
-            store.database.check_integrity()
+    with staged(root) as staging, opened(source, name, backup_folder_of(replaced)) as archive:
+        spoiled, made_good = _unpack(archive, root, staging, accept_damage)
+        with Store(staging) as store, nullcontext(replaced) if replaced else if_readable(root) as old:
+            problems = judge(archive, store, spoiled).problems
             with store.database.transaction():
+                succession = _copy(store, user) if as_copy else succeed(store, root, old, archive, user)
+                notes = _notes(store, succession, made_good)
                 if running := store.batches.latest_in("running"):
                     reason = say("It was running when the backup was made.")
                     store.batches.update(running.id, state="paused", pause_reason=reason)
-                store.fitted_column.doubt(_column_in_oven(root, replaced), user)
-                made = {"file": name, "created_at": manifest.created_at}
-                store.audit.record(user, "backup.restore", "records", new=made)
+                store.fitted_column.doubt(_column_in_oven(old), user)
+                remember_findings(store, Findings(problems=problems))
+                made = {"file": name, "created_at": archive.manifest.created_at, "problems": problems}
+                store.audit.record(user, "backup.restore", "records", new=made, reason=" ".join(notes))
+        if not as_copy:
+            (staging / TO_CATCH_UP).touch()
         if replaced:
             # Unpacking takes minutes. A batch begun meanwhile would be put aside as soon as it had finished.
             require_idle(replaced)
+    return Restored(problems, notes)
 
 
-def _column_in_oven(root: Path, replaced: Store | None) -> Column:
+def _copy(store: Store, user: str) -> Succession:
+    """It must neither speak to the original's LIMS nor write to its backup folder."""
+    store.settings.change({section: {"enabled": False} for section in (*CHANNELS, "backup")}, user)
+    return Succession(told=0, certain=True)
+
+
+def _notes(store: Store, succession: Succession, made_good: int) -> list[str]:
+    notes = []
+    if made_good:
+        notes.append(say("Damaged runs that were taken whole from this appliance: {count}.", count=made_good))
+    if succession.told:
+        notes.append(say("Results whose standing the LIMS is told of: {count}.", count=succession.told))
+    if not succession.certain:
+        notes.append(say("What was done after this backup is not known here, so numbers go on after a gap."))
+        if any(getattr(store.settings.current, channel).enabled for channel in CHANNELS):
+            notes.append(say("Look in the LIMS for later results that it has not been told to withdraw."))
+    return notes
+
+
+def _column_in_oven(old: Store | None) -> Column:
     """A restore does not put the backup's column back in the oven."""
-    with suppress(StorageError, OSError), nullcontext(replaced) if replaced else Store.existing(root) as store:
-        return store.fitted_column.present()
+    with suppress(*UNREADABLE):
+        return old.fitted_column.present() if old else Column()
     return Column()
 
 
-def _unpack(source: Path | IO[bytes], name: str, staging: Path) -> Manifest:
-    try:
-        with zipfile.ZipFile(source) as archive:
-            manifest = _manifest(archive, name)
-            disk_space(staging).require(sum(archive.getinfo(member).file_size for member in manifest.sha256))
-            for member, sha256 in manifest.sha256.items():
-                if _extract(archive, member, staging / member) != sha256:
-                    raise ValueError(f"the checksum of {member} is wrong")
-            return manifest
-    except InputError:
-        raise
-    except (zipfile.BadZipFile, zlib.error, EOFError, KeyError, RuntimeError, ValueError) as error:
+def _unpack(archive: Archive, root: Path, staging: Path, accept_damage: bool) -> tuple[set[str], int]:
+    """Gives the members that are not as they were written, and how many runs the appliance made good.
+
+    A run that the appliance has whole is not written again: raw runs never change, so both records can share its file.
+    """
+    if archive.manifest.beside and not (archive.folder and (archive.folder / RUNS_FOLDER).is_dir()):
         raise InputError(
-            say("{file} is not a whole RetroGC backup ({text}). Nothing was changed.", file=name, text=error)
-        ) from error
+            say(
+                "The raw runs of {file} are in {folder} beside it. Restore it from the folder that has both.",
+                file=archive.name,
+                folder=RUNS_FOLDER,
+            )
+        )
+    sizes = ((archive.size_bytes(member), member) for member, _ in archive.members())
+    disk_space(staging).require(
+        sum(size for size, member in sizes if member == DATABASE_MEMBER or size != size_bytes(root / member))
+    )
+    unpack_database(archive, staging)
+    with Store(staging) as store:
+        store.database.check_integrity()
+        ended = {run.member: run.sha256 for run in raw_runs(store) if run.is_named_rightly}
+    spoiled, made_good = set(), 0
+    for member, sha256 in (dict.fromkeys(ended, "") | dict(archive.members())).items():
+        if member == DATABASE_MEMBER:
+            continue
+        shared = member in ended and _share(root / member, staging / member, ended[member])
+        if sha256 and not (archive.has_whole(member, sha256) if shared else unpack(archive, member, sha256, staging)):
+            _require_consent(archive, member, accept_damage)
+            spoiled.add(member)
+            if not (shared or (RUN_MEMBER.fullmatch(member) and size_bytes(staging / member))):
+                (staging / member).unlink()
+        made_good += shared and (member in spoiled or sha256 != ended[member])
+    return spoiled, made_good
 
 
-def _manifest(archive: zipfile.ZipFile, name: str) -> Manifest:
-    with archive.open(MANIFEST_NAME) as file:
-        text = file.read(_MAX_MANIFEST_BYTES)
-    if msgspec.json.decode(text, type=_Stamp).format > BACKUP_FORMAT:
-        raise InputError(say("{file} was made by a newer RetroGC. Upgrade, and then restore it.", file=name))
-    manifest = msgspec.json.decode(text, type=Manifest)
-    if DATABASE_MEMBER not in manifest.sha256:
-        raise ValueError("it has no database")
-    for member in manifest.sha256:
-        if member not in (DATABASE_MEMBER, TUNING_NAME) and not _JOURNAL_MEMBER.fullmatch(member):
-            raise ValueError(f"{member[:100]} does not belong in it")
-    return manifest
-
-
-def _extract(archive: zipfile.ZipFile, member: str, target: Path) -> str:
-    digest = hashlib.sha256()
+def _share(own: Path, target: Path, sha256: str) -> bool:
+    if not is_whole(own, sha256):
+        return False
     target.parent.mkdir(parents=True, exist_ok=True)
-    target.touch(mode=0o600 if member == DATABASE_MEMBER else 0o666)
-    with archive.open(member) as source, target.open("wb") as file:
-        while chunk := source.read(CHUNK_BYTES):
-            digest.update(chunk)
-            file.write(chunk)
-        file.flush()
-        os.fsync(file.fileno())
-    return digest.hexdigest()
+    try:
+        os.link(own, target)
+    except OSError:
+        with own.open("rb") as source, replacing(target) as copy:
+            shutil.copyfileobj(source, copy)
+    return True
+
+
+def _require_consent(archive: Archive, member: str, accept_damage: bool) -> None:
+    if not accept_damage:
+        raise SpoiledBackupError(
+            say(
+                "{file} is not a whole RetroGC backup: the checksum of {path} is wrong. Nothing was changed. "
+                "Choose another backup, or accept the damage.",
+                file=archive.name,
+                path=member,
+            )
+        )

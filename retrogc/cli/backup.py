@@ -5,7 +5,9 @@ from pathlib import Path
 import click
 
 from firmware.records.store import Store
+from firmware.upkeep.archive import opened
 from firmware.upkeep.backup import write_backup
+from retrogc.cli._backups import exit_if_unsound
 from retrogc.cli._data import data_option
 from retrogc.cli._terminal import progress_bar
 
@@ -21,3 +23,5 @@ def command(out: Path, data: Path) -> None:
     with Store.existing(data) as store, progress_bar("Backing up") as advance:
         made = write_backup(store, out, advance)
     click.echo(f"Wrote {made} ({made.stat().st_size / 1e6:.1f} MB).")
+    with opened(made) as archive:
+        exit_if_unsound(archive.label.problems if archive.label else ["It does not read back."])

@@ -10,6 +10,7 @@ import pytest
 from firmware.upkeep.rescue import Rescue
 from firmware.upkeep.swap import apply_restore, restore_is_ready
 from tests.appliance import QUICK_METHOD, assay, sample
+from tests.firmware.upkeep.sticks import flip, names, restart, shared_runs
 from tests.programs import wait_for
 from tests.served import Served
 from web.rescue import create_rescue_app
@@ -49,6 +50,24 @@ def test_a_bad_backup_is_said_and_another_may_be_tried(media, screen):
     screen.post("/", data={"backup": BACKUP})
     wait_for(lambda: "not a whole RetroGC backup" in screen.get("/").text)
     assert "not in the backup folder" in screen.post("/", data={"backup": "../x.zip"}, follow_redirects=True).text
+
+
+def test_a_backup_folder_is_offered_newest_first_and_damage_needs_a_second_tap(lab, api, media, screen):
+    api("PATCH", "/settings", {"backup": {"folder": str(media / "STICK")}})
+    older = api.post("/backups")["name"]
+    lab.wall_clock.skip(days=-3650)
+    newer = f"STICK/{api.post('/backups')['name']}"
+    flip(shared_runs(media / "STICK")[0])
+    lab.stop_service()
+    lab.store.folder.database.write_bytes(b"ruined")
+    page = screen.get("/").text
+    assert page.index(newer) < page.index(older) < page.index(BACKUP)
+    screen.post("/", data={"backup": newer})
+    wait_for(lambda: "Restore it with its damage" in screen.get("/").text)
+    screen.post("/", data={"accept": newer})
+    wait_for(lambda: restore_is_ready(lab.folder))
+    restart(lab)
+    assert (names(api), api.post("/verify")["problems"]) == (["After", "Before"], [])
 
 
 def test_only_the_devices_own_screen_may_mend_them(lab, screen):

@@ -8,8 +8,10 @@ from typing import IO
 from flask import Response
 from msgspec import Struct
 
-from firmware.records.errors import NotFoundError, StorageError
+from firmware.records.errors import StorageError
 from firmware.upkeep.backup import backup_chunks, backup_name
+from firmware.upkeep.check import BackupCheck
+from firmware.upkeep.mend import Mending, mend
 from firmware.upkeep.restore import stage_restore
 from firmware.upkeep.schedule import BackupFile
 from firmware.upkeep.support import support_bundle
@@ -20,20 +22,33 @@ from web.routing import Name, Routes, Upload, download
 
 route = Routes("Upkeep")
 
-MAX_BACKUP_UPLOAD_BYTES = 500_000_000
+MAX_BACKUP_UPLOAD_BYTES = 10_000_000_000
 """Larger backups are restored from the backup folder, or on the command line."""
 
 
 class Backups(Struct, frozen=True):
     backups: list[BackupFile]
     warnings: list[str]
+    max_upload_bytes: int = MAX_BACKUP_UPLOAD_BYTES
 
 
 class Restoring(Struct, frozen=True):
     message: str
+    problems: list[str]
+    """The damage in the backup. None if it is sound."""
+    notes: list[str]
 
 
-class StoredBackup(Struct, frozen=True, forbid_unknown_fields=True):
+class Consent(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+    accept_damage: bool = False
+    """Restore it even if raw runs in it have been damaged since it was made."""
+
+
+class BackupName(Struct, frozen=True, forbid_unknown_fields=True):
+    name: Name
+
+
+class StoredBackup(Consent, frozen=True):
     name: Name
 
 
@@ -63,22 +78,39 @@ def list_backups(call: Call) -> Backups:
 
 @route("POST", "/backups", "administrator", status=201)
 def make_backup(call: Call) -> BackupFile:
-    """Write a backup to the backup folder now."""
+    """Write a backup to the backup folder now. It shares its raw runs with the others there."""
     return call.appliance.backups.back_up(call.by)
 
 
 @route("POST", "/backups/restore", "administrator", status=202)
 def restore_stored_backup(call: Call, body: StoredBackup) -> Restoring:
     """Restore a backup from the backup folder."""
-    if body.name not in {file.name for file in call.appliance.backups.files()}:
-        raise NotFoundError(say("{file} is not in the backup folder.", file=body.name))
-    return _restore(call, call.appliance.backups.folder() / body.name, body.name)
+    return _restore(call, call.appliance.backups.path_of(body.name), body.name, body)
+
+
+@route("POST", "/backups/check", "administrator")
+def check_stored_backup(call: Call, body: BackupName) -> BackupCheck:
+    """Read a backup in the backup folder through. It is sound if there are no `problems`."""
+    return call.appliance.backups.check(body.name)
+
+
+@route("POST", "/backups/mend", "administrator")
+def mend_from_folder(call: Call) -> Mending:
+    """Put back each damaged or missing raw run that a backup in the backup folder has whole."""
+    folder = call.appliance.backups.folder()
+    return mend(call.store, folder, str(folder), call.by)
+
+
+@route("POST", "/backups/mend-from-file", "administrator", max_upload_bytes=MAX_BACKUP_UPLOAD_BYTES)
+def mend_from_upload(call: Call, upload: Upload) -> Mending:
+    """Put back each damaged or missing raw run that this backup has whole."""
+    return mend(call.store, upload.stream, upload.name, call.by)
 
 
 @route("POST", "/restore", "administrator", status=202, max_upload_bytes=MAX_BACKUP_UPLOAD_BYTES)
-def restore_uploaded_backup(call: Call, upload: Upload) -> Restoring:
+def restore_uploaded_backup(call: Call, upload: Upload, body: Consent) -> Restoring:
     """Restore a backup. The service then restarts, and everyone has to sign in again."""
-    return _restore(call, upload.stream, upload.name)
+    return _restore(call, upload.stream, upload.name, body)
 
 
 @route("POST", "/verify", "operator")
@@ -94,6 +126,9 @@ def download_support_bundle(call: Call) -> Response:
     return download(support_bundle(call.store, status), "retrogc-support.zip", "application/zip")
 
 
-def _restore(call: Call, archive: Path | IO[bytes], name: str) -> Restoring:
-    stage_restore(call.store.folder.root, archive, name, call.by, call.store)
-    return Restoring(say("The backup is sound. The appliance is restarting with it; sign in again in a moment."))
+def _restore(call: Call, archive: Path | IO[bytes], name: str, consent: Consent) -> Restoring:
+    store = call.store
+    done = stage_restore(store.folder.root, archive, name, call.by, store, accept_damage=consent.accept_damage)
+    sound = say("The backup is sound. The appliance is restarting with it; sign in again in a moment.")
+    damaged = say("The backup has damage in it. The appliance is restarting with it; sign in again in a moment.")
+    return Restoring(damaged if done.problems else sound, done.problems, done.notes)

@@ -1,5 +1,6 @@
 import io
 import json
+import re
 import zipfile
 
 import pytest
@@ -11,16 +12,7 @@ from firmware.upkeep.restore import stage_restore
 from firmware.upkeep.swap import apply_restore, replaced_records, staged
 from firmware.upkeep.verify import verify
 from tests.appliance import QUICK_METHOD, assay, form, sample
-
-
-def names(api):
-    return [result["name"] for result in api.get("/results")["results"]]
-
-
-def restart(lab):
-    lab.stop_service()
-    apply_restore(lab.folder)
-    lab.restart_service()
+from tests.firmware.upkeep.sticks import names, restart
 
 
 @pytest.fixture
@@ -71,7 +63,7 @@ def stray_member(members, manifest):
         (lambda content: content[:3000] + bytes(50) + content[3050:], "not a whole"),
         (lambda content: repacked(content, lambda members, _: members.pop(a_run(members))), "not a whole"),
         (lambda content: repacked(content, lambda members, _: members.update({a_run(members): b"x"})), "checksum"),
-        (lambda content: repacked(content, lambda _, manifest: manifest.update(format=2)), "newer"),
+        (lambda content: repacked(content, lambda _, manifest: manifest.update(format=3)), "newer"),
         (lambda content: repacked(content, stray_member), "does not belong"),
     ],
 )
@@ -123,14 +115,13 @@ def test_scheduled_backups_come_when_due_and_the_oldest_go(lab, api, tmp_path):
     for _ in range(6):
         worker.step()
         lab.wall_clock.skip(hours=12)
-    assert sorted(path.name for path in stick.iterdir()) == [
-        "holiday.zip",
-        "retrogc-gc-1-20260303T080000Z.zip",
-        "retrogc-gc-1-20260304T080000Z.zip",
-    ]
+    older, newest = sorted(path.name for path in stick.glob("*.backup"))
+    assert re.fullmatch(r"retrogc-gc-1-[0-9a-f]{8}-000002-20260303T080000Z.backup", older)
+    assert newest.endswith("-000003-20260304T080000Z.backup")
+    assert {path.name for path in stick.iterdir()} == {"holiday.zip", older, newest, "retrogc-runs"}
     assert "own card" in api.get("/backups")["warnings"][0]
     api.refusal(404, "POST", "/backups/restore", {"name": "../stick/holiday.zip"})
-    api.post("/backups/restore", {"name": "retrogc-gc-1-20260304T080000Z.zip"})
+    api.post("/backups/restore", {"name": newest})
     assert lab.appliance.wants_restart()
 
 

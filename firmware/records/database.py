@@ -1,21 +1,20 @@
-"""The SQLite database: connections, transactions, migration, and what its failures mean."""
+"""The database as rows that are typed and sealed, in tables that are brought up to date when it is opened."""
 
 import os
 import sqlite3
-import threading
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import ExitStack, contextmanager, suppress
+from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, NoReturn, TypeVar
+from typing import NoReturn, TypeVar
 
 import msgspec
 
 from firmware.records import seals
-from firmware.records.errors import DamagedError, DamagedRecordError, StorageError
-from firmware.records.folder import damaged, refuse_newer
+from firmware.records.connections import Connections
+from firmware.records.errors import DamagedRecordError
+from firmware.records.folder import refuse_newer
 from firmware.records.migration import Layout, differences, layout_after, migrate, misfit_tables
 from firmware.records.packing import as_json as as_json
-from firmware.records.packing import from_json
 from firmware.records.packing import pack as pack
 from firmware.records.packing import unpack as unpack
 from firmware.records.record_names import record_name
@@ -24,23 +23,8 @@ from methods.text import say
 
 T = TypeVar("T")
 
-_BUSY_TIMEOUT_S = 30.0
-# For each thread. The kernel caches the file as well, and can give that memory back.
-_CACHE_KIB = 64
-_LOG_INDEX_BYTES = 32_768
-_PRAGMAS = (
-    "synchronous = FULL",
-    "foreign_keys = ON",
-    f"cache_size = -{_CACHE_KIB}",
-    # The seals' triggers need no file, and hear of a row that a REPLACE deletes.
-    "temp_store = MEMORY",
-    "recursive_triggers = ON",
-)
-_DAMAGE = {sqlite3.SQLITE_CORRUPT, sqlite3.SQLITE_NOTADB}
-_DISK = {sqlite3.SQLITE_FULL, sqlite3.SQLITE_IOERR, sqlite3.SQLITE_READONLY, sqlite3.SQLITE_CANTOPEN}
 
-sqlite3.register_converter("JSON", from_json)
-sqlite3.register_converter("BOOLEAN", lambda stored: stored != b"0")
+_LOG_INDEX_BYTES = 32_768
 
 
 def cannot_keep_log(path: Path) -> bool:
@@ -56,23 +40,11 @@ class _Packed(msgspec.Struct):
     body: bytes
 
 
-class Database:
-    """One connection for each thread. Once damage has been seen, nothing more is written."""
-
+class Database(Connections):
     def __init__(self, path: Path, migrations: Sequence[str] = MIGRATIONS) -> None:
-        self.path = path
-        self.damage: StorageError | None = None
+        super().__init__(path, frozen=cannot_keep_log(path))
         self.damaged_records: set[str] = set()
         """The names of single records that have been found damaged. They stop nothing else."""
-        self._local = threading.local()
-        self._connections: list[sqlite3.Connection] = []
-        # SQLite's own wait polls, and can starve one writer among several; a lock queues them.
-        self._writing = threading.RLock()
-        if not path.exists():
-            # It holds password hashes and the broker's password.
-            path.touch(mode=0o600)
-        self.frozen = cannot_keep_log(path)
-        """Opened for reading only, as a file that nothing changes. To write, it must be opened again."""
         try:
             with self._explained():
                 self.layout = self._open(tuple(migrations))
@@ -80,68 +52,13 @@ class Database:
             self.close()
             raise
 
-    def checkpoint(self) -> None:
-        """Move the write-ahead log into the database's file, so that a copy of that file alone is whole.
-
-        What a long reader or a full disk holds back stays in the log, where it is safe, until the next time.
-        """
-        if self.frozen or self.damage:
-            return
-        with self._writing, suppress(sqlite3.DatabaseError):
-            self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
-
-    def close(self) -> None:
-        while self._connections:
-            self._connections.pop().close()
-        self._local = threading.local()
-
-    @contextmanager
-    def transaction(self) -> Iterator[None]:
-        """All or nothing. An inner transaction is part of the outer one."""
-        with self._writing, self._explained():
-            connection = self._connection
-            if connection.in_transaction:
-                yield
-                return
-            if self.damage:
-                raise DamagedError(str(self.damage))
-            self._keep_seals(connection)
-            connection.execute("BEGIN IMMEDIATE")
-            undo = self._local.undo = []
-            try:
-                yield
-                connection.execute("COMMIT")
-                undo.clear()
-            finally:
-                connection.rollback()
-                for action in undo:
-                    action()
-
-    @contextmanager
-    def steady(self) -> Iterator[None]:
-        """Several reads that see one state, while others go on writing."""
-        self.rows("SAVEPOINT steady")
-        try:
-            yield
-        finally:
-            self.rows("RELEASE steady")
-
-    @contextmanager
-    def between_writes(self) -> Iterator[None]:
-        """Waits for the transaction in hand, of any process. Where nothing can be written there is none."""
-        with ExitStack() as stack:
-            with suppress(StorageError):
-                stack.enter_context(self.transaction())
-            yield
-
-    def on_rollback(self, action: Callable[[], None]) -> None:
-        """Undo something outside the database, should the transaction in hand come to nothing."""
-        self._local.undo.append(action)
-
     def execute(self, sql: str, *parameters: object) -> int:
-        """Returns the id of the row that an INSERT made."""
-        with self.transaction():
-            return self._connection.execute(sql, parameters).lastrowid or 0
+        try:
+            return super().execute(sql, *parameters)
+        except sqlite3.OperationalError as error:
+            if refused := vars(self._local).pop("refused", None):
+                raise self.damaged_record(*refused) from error
+            raise
 
     def insert(self, table: str, **columns: object) -> int:
         marks = ", ".join("?" * len(columns))
@@ -151,13 +68,12 @@ class Database:
         assignments = ", ".join(f"{column} = ?" for column in columns)
         self.execute(f"UPDATE {table} SET {assignments} WHERE id = ?", *columns.values(), row_id)
 
-    def rows(self, sql: str, *parameters: object) -> list[sqlite3.Row]:
-        with self._explained():
-            return self._connection.execute(sql, parameters).fetchall()
-
     def all(self, kind: type[T], sql: str, *parameters: object) -> list[T]:
         """With the column `damaged(...)` in the query, a damaged row is refused by name."""
         return [self._record(kind, row) for row in self.rows(sql, *parameters)]
+
+    def first(self, kind: type[T], sql: str, *parameters: object) -> T | None:
+        return next(iter(self.all(kind, sql, *parameters)), None)
 
     def listed(self, kind: type[T], sql: str, *parameters: object) -> list[T]:
         """As `all`, but without the damaged rows. Not for what goes into a calculation."""
@@ -190,13 +106,6 @@ class Database:
         self.execute(seals.unsealing(table, "?"), rowid)
         self.execute(seals.sealing(table, self.layout.sealed[table], "rowid = ?"), rowid)
 
-    def first(self, kind: type[T], sql: str, *parameters: object) -> T | None:
-        return next(iter(self.all(kind, sql, *parameters)), None)
-
-    def value(self, sql: str, *parameters: object) -> Any:
-        rows = self.rows(sql, *parameters)
-        return rows[0][0] if rows else None
-
     def check_integrity(self) -> None:
         """Whether the pages still make trees. It reads them all, so it is kept off start-up."""
         for [verdict] in self.rows("PRAGMA quick_check"):
@@ -213,37 +122,6 @@ class Database:
         """The names of the indexes and triggers that are not as they were made."""
         with self._explained():
             return list(differences(self._connection, self.layout))
-
-    def snapshot(self, target: Path) -> None:
-        """A consistent copy, while others go on writing."""
-        with self._explained():
-            copy = sqlite3.connect(target)
-            try:
-                self._connection.backup(copy)
-                copy.execute("PRAGMA journal_mode = DELETE")
-            finally:
-                copy.close()
-
-    @property
-    def _connection(self) -> sqlite3.Connection:
-        connection: sqlite3.Connection | None = getattr(self._local, "connection", None)
-        if connection is None:
-            connection = sqlite3.connect(
-                self.path.absolute().as_uri() + ("?immutable=1" if self.frozen else ""),
-                uri=True,
-                timeout=_BUSY_TIMEOUT_S,
-                isolation_level=None,
-                detect_types=sqlite3.PARSE_DECLTYPES,
-                check_same_thread=False,
-            )
-            self._connections.append(connection)
-            connection.row_factory = sqlite3.Row
-            connection.text_factory = lambda stored: stored.decode(errors="replace")
-            seals.add_function(connection)
-            for pragma in _PRAGMAS:
-                connection.execute(f"PRAGMA {pragma}")
-            self._local.connection = connection
-        return connection
 
     def _open(self, migrations: tuple[str, ...]) -> Layout:
         latest = layout_after(migrations)
@@ -270,8 +148,8 @@ class Database:
         migrate(self._connection, migrations, version)
         return latest
 
-    def _keep_seals(self, connection: sqlite3.Connection) -> None:
-        """Put off until a thread first writes, since the triggers take memory."""
+    def _before_writing(self, connection: sqlite3.Connection) -> None:
+        """The seals' triggers take memory, so only a thread that writes has them."""
 
         def refuse(table: str, rowid: int) -> NoReturn:
             self._local.refused = (table, rowid)
@@ -293,28 +171,3 @@ class Database:
         except msgspec.ValidationError as error:
             # It was damaged before it was sealed, or is read without its seal.
             raise DamagedRecordError(say("A record")) from error
-
-    def _fail(self, cause: str) -> NoReturn:
-        self.damage = damaged(self.path, cause)
-        raise self.damage
-
-    @contextmanager
-    def _explained(self) -> Iterator[None]:
-        try:
-            yield
-        except sqlite3.DatabaseError as error:
-            if refused := vars(self._local).pop("refused", None):
-                raise self.damaged_record(*refused) from error
-            code = getattr(error, "sqlite_errorcode", 0) & 0xFF
-            if code in _DAMAGE:
-                self._fail(str(error))
-            if code in _DISK:
-                raise StorageError(
-                    say(
-                        "{path} cannot be written ({cause}). The disk is full, read-only or failing. "
-                        "What was already stored is unharmed.",
-                        path=self.path,
-                        cause=error,
-                    )
-                ) from error
-            raise

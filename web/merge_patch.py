@@ -24,5 +24,5 @@ def whole_or_patched(name: str, whole: Any, patch: Patch | None, stored: object)
     if patch is None:
         return whole
     if whole is not None:
-        raise InputError(say("Give either {name} or {other}, not both.", name=name, other=f"{name}_patch"))
+        raise InputError(say("Give either {name} or {other}, not both.", name=name, other=name + "_patch"))
     return patched(stored, patch)

@@ -1,5 +1,6 @@
 """Nobody overwrites what they have not seen, and nobody undoes an approval unwarned: the API's part."""
 
+import re
 import threading
 from concurrent.futures import ThreadPoolExecutor
 
@@ -80,7 +81,7 @@ def test_removals_imports_and_previews_are_refused_too(api, filled):
 def test_no_route_that_changes_one_of_these_things_is_without_a_tag():
     saves_nothing = ("/methods/{method_id}/sequence", "/methods/{method_id}/sample-list")
     for route in (route for group in ROUTE_GROUPS for route in group.routes):
-        of_one = any(f"{{{kind}_id}}" in route.path for kind in ("run", "batch", "method", "user"))
+        of_one = re.match(r"/api/v1/(runs|batches|methods|users)/\{", route.path)
         if of_one and route.method != "GET" and not route.path.endswith(saves_nothing):
             assert route.takes_if_match, route.path
 

@@ -188,6 +188,7 @@ def read_sample_list(call: Call, method_id: int, upload: Upload) -> SampleRows:
     """Read a list of samples from CSV, XLSX or pasted text. Nothing is saved."""
     standard = registry.standard(call.store.library.get(method_id).method.standard)
     found = parse_sample_list(upload.stream.read(), standard.roles["sample"].fields, name=upload.name)
+    call.appliance.planner.require_list_fits(method_id, found.rows)
     return SampleRows(found.rows, found.notes)
 
 

@@ -36,7 +36,7 @@ export function objectForm(schema, value = {}, options = {}) {
 
   function follow(seen, fresh) {
     const shown = followEach(controls, seen, fresh);
-    value = { ...value, ...shown };
+    value = { ...value, ...Object.fromEntries([...controls.keys()].map((name) => [name, shown[name]])) };
     return shown;
   }
 

@@ -8,14 +8,14 @@ from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from firmware.control.protocol import ControlUnavailableError
 from firmware.records.approvals import ApprovalsAtStakeError
-from firmware.records.errors import ConflictError, NotFoundError, StorageError, disk_problem
+from firmware.records.errors import ConflictError, NotAllowedError, NotFoundError, StorageError, disk_problem
 from methods.errors import InputError
 from methods.text import say
 from web.routing import json_response
 
 log = logging.getLogger(__name__)
 
-_STATUS = ((NotFoundError, 404), (ConflictError, 409), (StorageError, 507), (InputError, 400))
+_STATUS = ((NotAllowedError, 403), (NotFoundError, 404), (ConflictError, 409), (StorageError, 507), (InputError, 400))
 
 
 class Refusal(Struct, frozen=True):

@@ -29,6 +29,7 @@ _MAX_DEPTH = 20
 Id = Annotated[int, Meta(ge=1, le=_MAX_ID)]
 Name = Annotated[str, Meta(max_length=200)]
 Reason = Annotated[str, Meta(max_length=1000)]
+Row = TypeVar("Row")
 View = TypeVar("View", bound=Callable[..., Any])
 
 
@@ -39,6 +40,11 @@ class Paging(Struct, frozen=True, kw_only=True):
     def next_offset(self, found: int) -> int | None:
         """`found` is how many came back when one more than the limit was asked for."""
         return self.offset + self.limit if found > self.limit else None
+
+    def with_gaps(self, page: Callable[[int, int], list[Row]]) -> tuple[list[Row], int | None]:
+        """The rows and the next offset, where `page` leaves damaged rows out, so that a short page need not be last."""
+        following = self.offset + self.limit
+        return page(self.limit, self.offset), following if page(self.limit + 1, following) else None
 
 
 @dataclass(frozen=True)

@@ -13,11 +13,6 @@ from methods import registry
 from methods.standard import Method
 from methods.text import say
 
-_SELECT = (
-    "SELECT id, method_versions.version, archived, method, created_at, user "
-    "FROM methods JOIN method_versions ON method_id = id"
-)
-
 
 class MethodVersion(Struct, frozen=True):
     id: int
@@ -33,6 +28,10 @@ class Library:
         self._database = database
         self._audit = audit
         self._now = now
+        self._select = (
+            "SELECT id, method_versions.version, archived, method, created_at, user, "
+            f"{database.damaged('method_versions', 'methods')} FROM methods JOIN method_versions ON method_id = id"
+        )
 
     def add_presets(self) -> None:
         """Give each standard that is new to this database its preset."""
@@ -43,14 +42,14 @@ class Library:
                 self.create(registry.preset(standard.key), APPLIANCE, preset=standard.key)
 
     def all(self) -> list[MethodVersion]:
-        return self._database.all(
-            MethodVersion, f"{_SELECT} WHERE method_versions.version = methods.version ORDER BY id"
+        return self._database.listed(
+            MethodVersion, f"{self._select} WHERE method_versions.version = methods.version ORDER BY id"
         )
 
     def get(self, method_id: int, version: int | None = None) -> MethodVersion:
         found = self._database.first(
             MethodVersion,
-            f"{_SELECT} WHERE id = ? AND method_versions.version = coalesce(?, methods.version)",
+            f"{self._select} WHERE id = ? AND method_versions.version = coalesce(?, methods.version)",
             method_id,
             version,
         )

@@ -17,7 +17,7 @@ from methods.errors import InputError
 from methods.results import Check
 from methods.text import say
 from web.access import Call
-from web.api.views import BatchSummary, RunSummary, batch_summary, entered, run_summaries
+from web.api.views import BatchSummary, RunSummary, batch_summary, entered, run_summaries, undamaged
 from web.merge_patch import Patch, whole_or_patched
 from web.preconditions import Editable
 from web.routing import Id, Name, Paging, Reason, Routes, Upload, given
@@ -93,7 +93,7 @@ def _decided(batch: BatchRecord | BatchSummary, settings: object, runs: Sequence
 
 def _stored(call: Call, batch_id: int) -> object:
     batch = call.store.batches.get(batch_id)
-    return _decided(batch, batch.settings, call.store.runs.of_batch(batch_id))
+    return _decided(batch, batch.settings, call.store.runs.sound_of_batch(batch_id))
 
 
 BATCH = Editable(
@@ -107,10 +107,8 @@ BATCH = Editable(
 @route("GET", "/batches", "read")
 def list_batches(call: Call, query: Paging) -> BatchList:
     """Batches, newest first."""
-    found = call.store.batches.page(query.limit + 1, query.offset)
-    return BatchList(
-        [batch_summary(call.appliance, each) for each in found[: query.limit]], query.next_offset(len(found))
-    )
+    found, next_offset = query.with_gaps(call.store.batches.page)
+    return BatchList([batch_summary(call.appliance, each) for each in undamaged(call.appliance, found)], next_offset)
 
 
 @route("POST", "/batches", "operator", status=201, tagged=BATCH)
@@ -127,7 +125,7 @@ def get_batch(call: Call, batch_id: int) -> BatchDetail:
     return BatchDetail(
         batch=batch_summary(call.appliance, batch),
         settings=batch.settings,
-        runs=run_summaries(call.appliance, call.store.runs.of_batch(batch_id)),
+        runs=run_summaries(call.appliance, call.store.runs.sound_of_batch(batch_id)),
         results=call.store.results.of_batch(batch_id),
         checks=batch.checks,
         calibration_id=batch.calibration_id,
@@ -164,22 +162,25 @@ def pause_batch(call: Call, batch_id: int) -> BatchDetail:
 @route("POST", "/batches/{batch_id}/finish", "operator", tagged=BATCH)
 def finish_batch(call: Call, batch_id: int) -> BatchDetail:
     """Skip the runs that are left, and make the results final."""
-    call.appliance.planner.finish(batch_id, call.by)
-    call.appliance.analyst.update(batch_id)
+    with call.appliance.analyst.minding_approvals(batch_id):
+        call.appliance.planner.finish(batch_id, call.by)
+        call.appliance.analyst.update(batch_id)
     return get_batch(call, batch_id)
 
 
 @route("POST", "/batches/{batch_id}/lines", "operator", status=201, tagged=BATCH)
 def add_lines(call: Call, batch_id: int, body: NewLines) -> BatchDetail:
     """Add runs at the end of the queue."""
-    call.appliance.planner.add(batch_id, body.lines, call.by)
+    with call.appliance.analyst.minding_approvals(batch_id):
+        call.appliance.planner.add(batch_id, body.lines, call.by)
     return get_batch(call, batch_id)
 
 
 @route("PUT", "/batches/{batch_id}/order", "operator", tagged=BATCH)
 def reorder_batch(call: Call, batch_id: int, body: Order) -> BatchDetail:
     """Put these queued or imported runs in this order, in one another's places."""
-    call.appliance.planner.reorder(batch_id, body.run_ids, call.by)
+    with call.appliance.analyst.minding_approvals(batch_id):
+        call.appliance.planner.reorder(batch_id, body.run_ids, call.by)
     return get_batch(call, batch_id)
 
 
@@ -201,14 +202,16 @@ def import_file(call: Call, batch_id: int, upload: Upload, body: Import) -> Batc
         with path.open("wb") as copy:
             shutil.copyfileobj(upload.stream, copy)
         file = read_trace_file(path, body.read, name=upload.name)
-    call.appliance.importer.add_file(batch_id, body.target(), file, upload.name, call.by)
-    call.appliance.analyst.update(batch_id)
+    with call.appliance.analyst.minding_approvals(batch_id):
+        call.appliance.importer.add_file(batch_id, body.target(), file, upload.name, call.by)
+        call.appliance.analyst.update(batch_id)
     return get_batch(call, batch_id)
 
 
 @route("POST", "/batches/{batch_id}/typed-runs", "operator", status=201, tagged=BATCH)
 def add_typed_run(call: Call, batch_id: int, body: Placement) -> BatchDetail:
     """Add a run that was measured by hand on a recorder's chart. Its fields hold its `peaks`."""
-    call.appliance.importer.add_typed(batch_id, body.target(), call.by)
-    call.appliance.analyst.update(batch_id)
+    with call.appliance.analyst.minding_approvals(batch_id):
+        call.appliance.importer.add_typed(batch_id, body.target(), call.by)
+        call.appliance.analyst.update(batch_id)
     return get_batch(call, batch_id)

@@ -21,7 +21,7 @@ from methods.integration import INTEGRATOR_VERSION
 from methods.results import Quantity, RunView
 from methods.text import say
 from web.access import Call
-from web.api.views import Labelled, RunSummary, entered, labelled, run_summaries
+from web.api.views import Labelled, RunSummary, entered, labelled, run_summaries, undamaged
 from web.merge_patch import Patch, whole_or_patched
 from web.preconditions import Editable
 from web.routing import Id, Name, Paging, Reason, Routes, download, given
@@ -114,8 +114,8 @@ RUN = Editable(
 @route("GET", "/runs", "read")
 def list_runs(call: Call, query: Paging) -> RunList:
     """Runs that have begun, newest first."""
-    found = call.store.runs.page(query.limit + 1, query.offset)
-    return RunList(run_summaries(call.appliance, found[: query.limit]), query.next_offset(len(found)))
+    found, next_offset = query.with_gaps(call.store.runs.page)
+    return RunList(run_summaries(call.appliance, undamaged(call.appliance, found)), next_offset)
 
 
 @route("GET", "/runs/{run_id}", "read", tagged=RUN)
@@ -185,7 +185,8 @@ def change_run(call: Call, run_id: int, body: RunChange) -> RunDetail:
     if made:
         call.appliance.analyst.amend_run(run_id, given(body, "role", "fields", "excluded"), call.by, body.reason)
     elif changes := given(body, "role", "fields", "vial") | _queue_state(body.skipped):
-        call.appliance.planner.change_line(run_id, changes, call.by)
+        with call.appliance.analyst.minding_approvals(run.batch_id):
+            call.appliance.planner.change_line(run_id, changes, call.by)
     return get_run(call, run_id, AsIn())
 
 
@@ -210,7 +211,9 @@ def preview_run(call: Call, run_id: int, body: Trial) -> Preview:
 @route("POST", "/runs/{run_id}/repeat", "operator", status=201, tagged=RUN)
 def repeat_run(call: Call, run_id: int) -> RunDetail:
     """Queue the same injection again."""
-    return get_run(call, call.appliance.planner.repeat(run_id, call.by).id, AsIn())
+    with call.appliance.analyst.minding_approvals(call.store.runs.get(run_id).batch_id):
+        again = call.appliance.planner.repeat(run_id, call.by)
+    return get_run(call, again.id, AsIn())
 
 
 @route("DELETE", "/runs/{run_id}", "operator", tagged=RUN)

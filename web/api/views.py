@@ -1,15 +1,19 @@
 """Batches and runs as several routes show them."""
 
-from typing import Any, Literal
+from contextlib import suppress
+from typing import Any, Literal, TypeVar
 
 from msgspec import Struct
 
 from firmware.records.batches import BatchRecord, BatchState, RunRecord, RunState
+from firmware.records.errors import DamagedRecordError
 from firmware.records.wall_clock import ClockSource
 from firmware.service.appliance import Appliance
 from firmware.service.planner import line_problem
 from methods import registry
 from methods.errors import InputError
+
+Row = TypeVar("Row", BatchRecord, RunRecord)
 
 
 class Labelled(Struct, frozen=True):
@@ -68,6 +72,17 @@ def entered(run: RunRecord | RunSummary) -> object:
 
 def labelled(labels: dict[str, str]) -> list[Labelled]:
     return [Labelled(key, label) for key, label in labels.items()]
+
+
+def undamaged(appliance: Appliance, rows: list[Row]) -> list[Row]:
+    """Those whose batch and method can be read, so that one bad record does not cost a list. Warnings name it."""
+    batch_ids = [row.batch_id if isinstance(row, RunRecord) else row.id for row in rows]
+    sound = set()
+    for batch_id in set(batch_ids):
+        with suppress(DamagedRecordError):
+            appliance.planner.method_of(appliance.store.batches.get(batch_id))
+            sound.add(batch_id)
+    return [row for row, batch_id in zip(rows, batch_ids, strict=True) if batch_id in sound]
 
 
 def run_summaries(appliance: Appliance, runs: list[RunRecord]) -> list[RunSummary]:

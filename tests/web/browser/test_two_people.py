@@ -5,7 +5,7 @@ import re
 import pytest
 from playwright.sync_api import expect
 
-from tests.appliance import ASSAY_METHOD, STANDARDS, imported_batch
+from tests.appliance import ASSAY_METHOD, STANDARDS, imported_batch, peaks_csv
 from tests.web.browser.screen import Screen
 from tests.web.browser.test_run import place
 
@@ -274,3 +274,34 @@ def test_changes_are_merged_by_field_and_by_cell_but_never_across_rows_that_have
     assert screen.open("settings").page.evaluate(MERGE, [list(case[:3]) for case in cases]) == [
         case[3] for case in cases
     ]
+
+
+def test_a_correction_says_first_that_it_undoes_an_approval(screen, api, assayed):
+    def result():
+        return api.get("/results")["results"][0]["approved"], round(api.get("/results/1")["values"]["X"], 1)
+
+    screen.expected_errors = ["409"]
+    api.post("/results/1/approve", {"revision": api.get("/results/1")["number"]})
+    correct_dilution(screen.sign_in("operator").open(SAMPLE[1:]), "10")
+    screen.sees("Approvals that this would undo: 1.")
+    screen.check_layout()
+    screen.tap("Cancel")
+    expect(screen.field(re.compile("Dilution"))).to_have_value("10")
+    assert result() == (True, 1.5)
+
+    screen.tap("Save")
+    screen.tap("Undo the approvals")
+    expect(screen.page.locator(".dialog")).to_have_count(0)
+    assert result() == (False, 15)
+
+    api.post("/results/1/approve", {"revision": api.get("/results/1")["number"]})
+    screen.visit("batches/1")
+    screen.tap("More")
+    with screen.page.expect_file_chooser() as choosing:
+        screen.tap("Import files")
+    choosing.value.set_files({"name": "S.csv", "mimeType": "text/csv", "buffer": peaks_csv([500], seed=9)})
+    screen.tap("Import")
+    screen.tap("Undo the approvals")
+    expect(screen.page.locator(".dialog")).to_have_count(0)
+    assert [run["name"] for run in api.get("/batches/1")["runs"][3:]] == ["S", "S"]
+    assert result() == (False, 10)

@@ -35,6 +35,8 @@ const ACTIONS = {
   "method.confirm": t("Recovered method confirmed"),
   "method.create": t("Method made"),
   "method.revise": t("Method changed"),
+  "result.approval_stands": t("Approval stands"),
+  "result.approval_undone": t("Approval undone"),
   "result.approve": t("Result approved"),
   "result.revise": t("Result revised"),
   "result.withdraw": t("Result withdrawn"),

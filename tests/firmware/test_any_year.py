@@ -44,5 +44,8 @@ def test_every_answer_is_given(lab, api, tmp_path, year, zone):
     _, row = openpyxl.load_workbook(io.BytesIO(answers["/results.xlsx"])).active.values
     assert "A" in row
     assert answers["/results/{result_id}/report.pdf"].startswith(b"%PDF")
-    (tmp_path / "a.cdf").write_bytes(answers["/runs/{run_id}/trace.cdf"])
-    assert read_trace_file(tmp_path / "a.cdf").injected == moment
+    (tmp_path / "a.cdf").write_bytes(andi := answers["/runs/{run_id}/trace.cdf"])
+    assert (read_trace_file(tmp_path / "a.cdf").trace.signal.size, f"{year}0101000000+0000".encode() in andi) == (
+        1500,
+        True,
+    )

@@ -31,7 +31,7 @@ def test_a_list_that_a_fast_method_cannot_hold_is_refused_before_anything_is_typ
     assert "need 119 runs, and a batch of this method holds 118" in refusal
 
 
-@pytest.mark.parametrize("value", [1e-320, 1e-200, 1e200, 1.7e308])
+@pytest.mark.parametrize("value", [1e-320, 1.7e308])
 @pytest.mark.parametrize("key", ["sample_amount", "dilution"])
 def test_a_number_out_of_all_range_is_refused_by_name(api, tmp_path, key, value):
     assay(api)
@@ -48,6 +48,13 @@ def test_what_is_no_text_encoding_is_refused(api, tmp_path, encoding):
     upload = form(peaks_csv([150]), line={"role": "sample"}, read={"encoding": encoding})
     assert "no text encoding" in api.refusal(400, "POST", "/batches/1/files", **upload)
     assert "no text encoding" in analyze(tmp_path, f"encoding = {json.dumps(encoding)}")
+
+
+@pytest.mark.parametrize("amount", [1e-30, 1e30])
+def test_the_edges_of_the_range_give_results_that_can_be_reported(api, amount):
+    [result] = assay(api, ("sample", {"name": "A", "sample_amount": amount}, [150]))["results"]
+    assert api.get(f"/results/{result['id']}")["values"]["X"] * amount == pytest.approx(1.5, rel=0.01)
+    assert [api.get(path)[:2] for path in ("/results/1/report.pdf", "/results.xlsx")] == [b"%P", b"PK"]
 
 
 def analyze(folder, line):

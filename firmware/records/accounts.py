@@ -72,18 +72,19 @@ class Accounts:
         self._audit = audit
         self._settings = settings
         self._now = now
+        self._select = f"SELECT *, {database.damaged('users')} FROM users"
 
     def users(self) -> list[User]:
-        return self._database.all(User, "SELECT * FROM users ORDER BY folded_name")
+        return self._database.listed(User, f"{self._select} ORDER BY folded_name")
 
     def user(self, user_id: int) -> User:
-        user = self._database.first(User, "SELECT * FROM users WHERE id = ?", user_id)
+        user = self._database.first(User, f"{self._select} WHERE id = ?", user_id)
         if user is None:
             raise NotFoundError(say("There is no user {number}.", number=user_id))
         return user
 
     def named(self, name: str) -> User | None:
-        return self._database.first(User, "SELECT * FROM users WHERE folded_name = ?", fold(name))
+        return self._database.first(User, f"{self._select} WHERE folded_name = ?", fold(name))
 
     def password_stamp(self, user: User) -> str:
         """Changes with the password."""
@@ -168,10 +169,10 @@ class Accounts:
             self._audit.record(by, "user.password", f"user {user_id}")
 
     def tokens(self) -> list[Token]:
-        return self._database.all(
+        return self._database.listed(
             Token,
-            "SELECT tokens.id, tokens.name, users.name AS user, created_at FROM tokens "
-            "JOIN users ON users.id = user_id ORDER BY tokens.id",
+            f"SELECT tokens.id, tokens.name, users.name AS user, created_at, {self._database.damaged('tokens')} "
+            "FROM tokens JOIN users ON users.id = user_id ORDER BY tokens.id",
         )
 
     def issue_token(self, user_id: int, name: str, by: str) -> tuple[int, str]:
@@ -196,7 +197,8 @@ class Accounts:
     def token_user(self, token: str) -> User | None:
         return self._database.first(
             User,
-            "SELECT users.* FROM tokens JOIN users ON users.id = user_id WHERE token_hash = ? AND NOT disabled",
+            f"SELECT users.*, {self._database.damaged('tokens', 'users')} "
+            "FROM tokens JOIN users ON users.id = user_id WHERE token_hash = ? AND NOT disabled",
             _hash_token(token),
         )
 

@@ -48,6 +48,7 @@ class Calibrations:
         self._column = column
         self._library = library
         self._clock = clock
+        self._select = f"SELECT {_COLUMNS}, {database.damaged('calibrations')} FROM calibrations"
         self._recovered = Recovered(database)
         self.clock_log = ClockLog(database, clock)
 
@@ -58,11 +59,11 @@ class Calibrations:
         return found
 
     def body(self, calibration_id: int) -> Calibration:
-        return unpack(self._database.value("SELECT body FROM calibrations WHERE id = ?", calibration_id), Calibration)
+        return unpack(self._database.body("calibrations", "id = ?", calibration_id) or b"", Calibration)
 
     def page(self, limit: int, offset: int) -> list[CalibrationRecord]:
-        return self._database.all(
-            CalibrationRecord, f"SELECT {_COLUMNS} FROM calibrations ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset
+        return self._database.listed(
+            CalibrationRecord, f"{self._select} ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset
         )
 
     def store(self, batch: BatchRecord, calibration: Calibration, runs: Sequence[RunRecord]) -> CalibrationRecord:
@@ -236,9 +237,7 @@ class Calibrations:
         return latest_run and self._first("batch_id = ? ORDER BY id DESC", latest_run.batch_id)
 
     def _first(self, condition: str, *parameters: object) -> CalibrationRecord | None:
-        return self._database.first(
-            CalibrationRecord, f"SELECT {_COLUMNS} FROM calibrations WHERE {condition} LIMIT 1", *parameters
-        )
+        return self._database.first(CalibrationRecord, f"{self._select} WHERE {condition} LIMIT 1", *parameters)
 
 
 def _same(stored: Calibration, new: Calibration) -> bool:

@@ -6,17 +6,18 @@ The clock is read against the time since boot, which nobody can set: with each r
 import math
 from collections.abc import Sequence
 from datetime import datetime
-from typing import NamedTuple
+
+from msgspec import Struct
+from msgspec.structs import asdict
 
 from firmware.records.database import Database
 from firmware.records.wall_clock import ClockSource, WallClock
 
 DAY_S = 86_400
 _JUMP_S = 60
-_SELECT = "SELECT id, boot_id, uptime_s, time_s, source FROM clock_readings"
 
 
-class Reading(NamedTuple):
+class Reading(Struct, frozen=True):
     id: int
     boot_id: str
     uptime_s: int
@@ -117,15 +118,16 @@ class ClockLog:
         return Reading(0, clock.boot_id(), int(clock.uptime_s()), int(clock.now().timestamp()), self.source())
 
     def _add(self, reading: Reading, sequence: int | None) -> None:
-        self._database.insert("clock_readings", **{**reading._asdict(), "id": None}, sequence=sequence)
+        self._database.insert("clock_readings", **{**asdict(reading), "id": None}, sequence=sequence)
 
     def _first(self, clauses: str, *parameters: object) -> Reading | None:
         return next(iter(self._all(f"{clauses} LIMIT 1", *parameters)), None)
 
     def _all(self, clauses: str, *parameters: object) -> list[Reading]:
-        if self._database.frozen and not self._database.rows("PRAGMA table_info(clock_readings)"):
+        if "clock_readings" not in self._database.layout.sealed:
             return []
-        return [Reading(*row) for row in self._database.rows(f"{_SELECT} WHERE {clauses}", *parameters)]
+        query = f"SELECT *, {self._database.damaged('clock_readings')} FROM clock_readings WHERE {clauses}"
+        return self._database.listed(Reading, query, *parameters)
 
 
 def _unlogged(time_s: int, later: Reading) -> Reading:

@@ -9,7 +9,7 @@ from firmware.delivery.courier import Courier
 from firmware.delivery.drop_folder import FolderSender
 from firmware.delivery.mqtt import MqttSender
 from firmware.records.database import cannot_keep_log
-from firmware.records.errors import ConflictError, DamagedError, StorageError
+from firmware.records.errors import ConflictError, DamagedError, DamagedRecordError, StorageError
 from firmware.records.outbox import CHANNELS
 from firmware.records.store import Store
 from firmware.records.wall_clock import stamp
@@ -23,6 +23,7 @@ from firmware.service.sequencer import Sequencer
 from firmware.service.workers import Worker
 from firmware.upkeep.schedule import BackupScheduler
 from firmware.upkeep.swap import restore_is_ready
+from firmware.upkeep.verify import damage_warning, verify_records
 from methods.errors import InputError
 from methods.text import say
 
@@ -52,7 +53,8 @@ class Appliance:
             *(Worker(channel, courier.step, 1.0) for channel, courier in self._couriers.items()),
             Worker("clock", store.calibrations.watch_clock, 5.0),
             Worker("backup", self.backups.step, 300.0, first_after_s=60.0),
-            Worker("integrity", store.database.check_integrity, _DAY_S, first_after_s=5.0),
+            Worker("checkpoint", store.database.checkpoint, 60.0, first_after_s=60.0),
+            Worker("integrity", self._check_records, _DAY_S, first_after_s=5.0),
         ]
         self.workers = {worker.name: worker for worker in workers}
         # On a full or read-only disk the records can still be read, and the warnings say what is wrong.
@@ -62,6 +64,7 @@ class Appliance:
     def close(self) -> None:
         for courier in self._couriers.values():
             courier.close()
+        self.store.database.checkpoint()
 
     def control_status(self) -> Status | None:
         try:
@@ -118,7 +121,9 @@ class Appliance:
         store = self.store
         found = [str(store.database.damage or ""), store.disk().warning(), self.backups.damage, self.advice]
         found += [self.workers[name].problem for name in ("sequencer", "analyst", "integrity")]
-        found += [recovery_warning(store), *column_warnings(store)]
+        with suppress(DamagedRecordError):
+            found.append(recovery_warning(store))
+        found += [*column_warnings(store), damage_warning(store)]
         if problem := self.workers["backup"].problem:
             found.append(say("The scheduled backup failed: {cause}", cause=problem))
         for channel in CHANNELS:
@@ -128,6 +133,10 @@ class Appliance:
         if not simulated and store.clock_source() == "unsynchronised":
             found.append(say("The clock has not been set since the appliance started. Set it in the settings."))
         return list(dict.fromkeys(filter(None, found)))
+
+    def _check_records(self) -> None:
+        """What it finds shows in the warnings."""
+        verify_records(self.store)
 
     def _summary(self) -> dict[str, Any]:
         status = self.control_status()

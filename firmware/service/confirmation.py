@@ -11,7 +11,8 @@ from methods.text import say
 
 
 def waiting_methods(store: Store) -> list[MethodVersion]:
-    methods = map(store.library.get, Recovered(store.database).unconfirmed_methods())
+    recovered = Recovered(store.database)
+    methods = map(store.library.get, filter(recovered.is_unconfirmed, recovered.methods()))
     return [method for method in methods if not method.archived]
 
 
@@ -34,7 +35,7 @@ def confirm_method(store: Store, method_id: int, version: int, user: str, reason
     recovered = Recovered(store.database)
     with store.database.transaction():
         method = store.library.get(method_id)
-        if method_id not in recovered.unconfirmed_methods() or version != method.version:
+        if not recovered.is_unconfirmed(method_id) or version != method.version:
             raise _not_waiting()
         recovered.confirm_method(method_id, keep_history=keep_history)
         confirmed = {"version": version, "keep_history": keep_history}
@@ -54,7 +55,7 @@ def decide_calibration(store: Store, calibration_id: int, user: str, reason: str
 
 
 def require_confirmed_method(store: Store, method_id: int) -> None:
-    if method_id in Recovered(store.database).unconfirmed_methods():
+    if Recovered(store.database).is_unconfirmed(method_id):
         raise ConflictError(
             say(
                 "The method “{key}” was recovered from raw runs. Check it, and confirm it under Quality, Calibrations.",

@@ -1,6 +1,7 @@
 """Runs that the instrument did not make: files from another data system, and tables typed from a chart."""
 
 from datetime import datetime
+from functools import partial
 
 import msgspec
 
@@ -59,6 +60,7 @@ class Importer:
             )
             path = store.journal(run)
             path.parent.mkdir(parents=True, exist_ok=True)
+            store.database.on_rollback(partial(path.unlink, missing_ok=True))
             write_journal(path, header, trace)
             sha256 = checksum(path)
             store.runs.update(run.id, sha256=sha256)

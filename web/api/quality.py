@@ -1,10 +1,12 @@
 """Calibrations, what waits after a recovery, control charts and the comparison of two results."""
 
+from contextlib import suppress
 from typing import Annotated
 
 from msgspec import Meta, Struct
 
 from firmware.records.calibrations import CalibrationRecord
+from firmware.records.errors import DamagedRecordError
 from firmware.service import confirmation
 from firmware.service.charts import Chart, ChartKey, ChartSummary, chart, list_charts
 from methods import registry
@@ -86,7 +88,11 @@ class ComparisonQuery(Struct, frozen=True, kw_only=True):
 def list_calibrations(call: Call, query: Paging) -> CalibrationList:
     """Stored calibrations, newest first."""
     found = call.store.calibrations.page(query.limit + 1, query.offset)
-    return CalibrationList([_summary(call, record) for record in found[: query.limit]], query.next_offset(len(found)))
+    summaries = []
+    for record in found[: query.limit]:
+        with suppress(DamagedRecordError):
+            summaries.append(_summary(call, record))
+    return CalibrationList(summaries, query.next_offset(len(found)))
 
 
 @route("GET", "/calibrations/{calibration_id}", "read")

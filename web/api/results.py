@@ -16,8 +16,7 @@ from firmware.service.reports import designation
 from methods import registry
 from methods.text import say
 from web.access import Call
-from web.api.session import Password
-from web.api.session import _authenticate as authenticate
+from web.api.session import Password, authenticate
 from web.routing import Id, Name, Paging, Reason, Routes
 
 route = Routes("Results")

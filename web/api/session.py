@@ -64,7 +64,7 @@ def get_session(call: Call) -> SessionState:
 @route("POST", "/session", "public")
 def sign_in(call: Call, body: Credentials) -> SessionState:
     """Sign in, and get a session cookie."""
-    user = _authenticate(call, body.name, body.password)
+    user = authenticate(call, body.name, body.password)
     # A full or damaged disk must not lock out the person who comes to mend it.
     with suppress(StorageError):
         call.store.audit.record(user.name, "session.open", f"user {user.id}", new={"from": client_address()})
@@ -100,14 +100,14 @@ def set_up(call: Call, body: Setup) -> SessionState:
 def change_own_password(call: Call, body: PasswordChange) -> SessionState:
     """Change one's own password. It ends one's other sessions."""
     try:
-        user = _authenticate(call, call.by, body.old_password)
+        user = authenticate(call, call.by, body.old_password)
     except Unauthorized as error:
         raise Forbidden(say("The old password is wrong.")) from error
     call.store.accounts.set_password(user.id, body.password, user.name)
     return _open_session(call, user)
 
 
-def _authenticate(call: Call, name: str, password: str) -> User:
+def authenticate(call: Call, name: str, password: str) -> User:
     call.site.throttle.attempt(client_address(), fold(name))
     user = call.store.accounts.authenticate(name, password)
     if user is None:

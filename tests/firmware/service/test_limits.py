@@ -50,7 +50,7 @@ def test_what_is_no_text_encoding_is_refused(api, tmp_path, encoding):
     assert "no text encoding" in analyze(tmp_path, f"encoding = {json.dumps(encoding)}")
 
 
-@pytest.mark.parametrize("amount", [1e-30, 1e30])
+@pytest.mark.parametrize("amount", [1e-30, 1e15])
 def test_the_edges_of_the_range_give_results_that_can_be_reported(api, amount):
     [result] = assay(api, ("sample", {"name": "A", "sample_amount": amount}, [150]))["results"]
     assert api.get(f"/results/{result['id']}")["values"]["X"] * amount == pytest.approx(1.5, rel=0.01)

@@ -25,6 +25,8 @@ from firmware.records.wall_clock import restamp
 from firmware.service.analyst import Analyst
 from firmware.service.context import RunContext
 from firmware.service.raw import checksum
+from firmware.upkeep.succession import after_recovery
+from firmware.upkeep.used_numbers import number_after
 from methods.errors import InputError
 from methods.text import say
 
@@ -53,6 +55,7 @@ def recover(source: Path, target: Path) -> Recovery:
     with Store(target) as store:
         store.disk().require(sum(path.stat().st_size for _, _, path in found))
         store.library.add_presets()
+        number_after(store, source)
         batches: dict[str, BatchRecord] = {}
         methods: dict[str, int] = {}
         runs: list[tuple[RunRecord, RunContext]] = []
@@ -67,6 +70,7 @@ def recover(source: Path, target: Path) -> Recovery:
         recovery.runs = len(runs)
         store.fitted_column.doubt(Column(), APPLIANCE)
         _compute(store, batches, runs)
+        after_recovery(store, source)
     return recovery
 
 

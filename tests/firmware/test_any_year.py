@@ -14,8 +14,7 @@ from firmware.files.traces import read_trace_file
 from tests.appliance import assay, sample
 from web.api import ROUTE_GROUPS
 
-# Two need a query, and backups have tests of their own.
-LEFT_OUT = ("/control-chart", "/comparison", "/backup.zip")
+NEEDS_A_QUERY = ("/control-chart", "/comparison")
 
 
 @pytest.mark.parametrize(("year", "zone"), [(1970, "EST5"), (2108, "UTC"), (2500, "UTC")])
@@ -37,7 +36,7 @@ def test_every_answer_is_given(lab, api, tmp_path, year, zone):
             patch.setattr(os, "stat", stat)
             assay(api, sample("A", 150))
             api.post("/results/1/approve", {"revision": 1})
-            answers = {path: api.get(re.sub(r"\{\w+\}", "1", path)) for path in paths if path not in LEFT_OUT}
+            answers = {path: api.get(re.sub(r"\{\w+\}", "1", path)) for path in paths if path not in NEEDS_A_QUERY}
     finally:
         time.tzset()
     assert zipfile.ZipFile(io.BytesIO(answers["/support.zip"])).testzip() is None

@@ -82,4 +82,8 @@ def test_a_backup_never_takes_the_place_of_another_kind_of_file(lab, data, tmp_p
 def test_recovered_results_say_that_corrections_are_lost(data, tmp_path):
     retrogc("recover", tmp_path / "new", "--data", data)
     with Store.existing(tmp_path / "new") as store:
-        assert "without any correction" in store.results.revision(1, 1).sample.notes[0]
+        batch = store.batches.page(10, 0)[-1]
+        assert (
+            "without any correction"
+            in store.results.revision(store.results.of_batch(batch.id)[0].id, 1).sample.notes[0]
+        )

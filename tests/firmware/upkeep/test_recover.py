@@ -40,6 +40,15 @@ def amounts(api, batch):
     return [api.get(f"/results/{each['id']}")["values"]["X"] for each in api.get(f"/batches/{batch}")["results"]]
 
 
+def in_order(api, kind):
+    """The ids of the batches or calibrations, oldest first. A recovery numbers them anew."""
+    return sorted(each["id"] for each in api.get(f"/{kind}")[kind])
+
+
+def decision(api):
+    return f"/recovered/calibrations/{in_order(api, 'calibrations')[0]}"
+
+
 def new_sample(api, method_id):
     return imported_batch(api, method_id, [sample("New", 250)])["batch"]["id"]
 
@@ -77,8 +86,8 @@ def test_one_that_is_set_aside_stays_so(api, recovered):
     assay(api)
     _, api = recovered()
     [method_id] = confirm_methods(api)
-    api.post("/recovered/calibrations/1", {"use": False})
-    api.refusal(409, "POST", "/recovered/calibrations/1", {"use": True})
+    api.post(decision(api), {"use": False})
+    api.refusal(409, "POST", decision(api), {"use": True})
     assert (api.get("/recovered"), amounts(api, new_sample(api, method_id))) == (NOTHING, [])
 
 
@@ -95,8 +104,9 @@ def test_a_recovered_batch_takes_no_new_run(api, recovered):
     _, api = recovered()
     confirm_methods(api)
     line = {"role": "sample", "fields": {"name": "New"}}
-    assert "new batch" in api.refusal(409, "POST", "/batches/1/files", **form(peaks_csv([250]), line=line))
-    api.refusal(409, "POST", "/batches/1/lines", {"lines": [line]})
+    [batch] = in_order(api, "batches")
+    assert "new batch" in api.refusal(409, "POST", f"/batches/{batch}/files", **form(peaks_csv([250]), line=line))
+    api.refusal(409, "POST", f"/batches/{batch}/lines", {"lines": [line]})
     api.refusal(409, "POST", "/runs/4/repeat")
 
 
@@ -115,23 +125,23 @@ LAPSES = {
 @pytest.mark.parametrize("cause", LAPSES)
 def test_a_lapse_that_the_raw_runs_show_stays_and_earlier_results_come_back(api, recovered, cause):
     method_id = assay(api)["batch"]["method_id"]
-    before = new_sample(api, method_id)
+    new_sample(api, method_id)
     LAPSES[cause](api, method_id)
-    after = new_sample(api, method_id)
-    assert amounts(api, after) == []
+    assert amounts(api, new_sample(api, method_id)) == []
     _, api = recovered()
+    _, before, *_, after = in_order(api, "batches")
     assert (amounts(api, before), amounts(api, after)) == ([pytest.approx(2.5, rel=0.01)], [])
     [method_id] = confirm_methods(api)
     assert api.get("/recovered") == NOTHING
-    api.refusal(409, "POST", "/recovered/calibrations/1", {"use": True})
+    api.refusal(409, "POST", decision(api), {"use": True})
     assert amounts(api, new_sample(api, method_id)) == []
 
 
 def test_two_methods_of_one_name_do_not_share_a_calibration(api, recovered):
     assay(api)
-    other = new_sample(api, api.post("/methods", ASSAY_METHOD)["id"])
+    new_sample(api, api.post("/methods", ASSAY_METHOD)["id"])
     _, api = recovered()
-    assert (len(confirm_methods(api)), amounts(api, other)) == (2, [])
+    assert (len(confirm_methods(api)), amounts(api, in_order(api, "batches")[1])) == (2, [])
 
 
 @pytest.mark.parametrize(("keep", "failures"), [(True, []), (False, ["ladder"])])

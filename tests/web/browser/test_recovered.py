@@ -24,7 +24,7 @@ def test_the_page_says_what_waits_and_takes_the_confirmation(browser, lab, api, 
         screen.tap("Confirm")
         expect(screen.control("Confirm")).to_have_count(1)
         expect(screen.page.get_by_role("dialog")).to_have_count(0)
-        screen.tap_row("Calibration 1")
+        screen.tap_row("Calibration ")
         screen.sees("Open the batch")
         screen.tap("Confirm")
         screen.sees("New batches will use it.")

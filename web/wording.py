@@ -12,7 +12,7 @@ _OUR_WORDS = frozenset(
     {
         *("calibration", "columns", "conditions", "departures", "description", "enumTitles", "error", "findings"),
         *("label", "lapse", "message", "notes", "pause_reason", "problem", "problems", "remark", "remedy", "rows"),
-        *("designation", "doubt", "specification", "title", "unit", "warnings", "x_label", "y_label"),
+        *("designation", "doubt", "records", "specification", "title", "unit", "warnings", "x_label", "y_label"),
     }
 )
 _LEFT_ALONE = frozenset({"fields", "settings", "old", "new", "default", "x", "y", "time_min", "signal", "oven_c"})

@@ -4,6 +4,7 @@ from typing import Protocol
 
 from firmware.delivery.document import document
 from firmware.delivery.ledger import enter
+from firmware.records.errors import DamagedRecordError
 from firmware.records.outbox import Channel, Message
 from firmware.records.store import Store
 
@@ -30,10 +31,21 @@ class Courier:
             self.close()
             return
         self._sender.prepare()
+        # The messages of a damaged result wait, in their order, and those of the others go past them.
+        held: dict[int, DamagedRecordError] = {}
         for message in self._store.outbox.waiting(self._channel, _MESSAGES_A_STEP):
-            self._sender.send(message)
-            enter(self._store.folder.root, self._channel, document(self._store, message))
-            self._store.outbox.delivered(message)
+            if message.result_id not in held:
+                try:
+                    self._deliver(message)
+                except DamagedRecordError as damage:
+                    held[message.result_id] = damage
+        if held:
+            raise next(iter(held.values()))
+
+    def _deliver(self, message: Message) -> None:
+        self._sender.send(message)
+        enter(self._store.folder.root, self._channel, document(self._store, message))
+        self._store.outbox.delivered(message)
 
     def close(self) -> None:
         self._sender.close()

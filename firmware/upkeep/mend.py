@@ -1,4 +1,4 @@
-"""Puts a raw run back from a backup that has it whole. Its checksum in the records is the proof that it is the same."""
+"""Puts back what is damaged from a backup that has it whole. A raw run's checksum is the proof that it is the same."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -10,13 +10,27 @@ from typing import IO
 from msgspec import Struct
 
 from firmware.durable import replacing, sweep_drafts, sync_folder
+from firmware.records.errors import DamagedError
 from firmware.records.store import Store
-from firmware.upkeep.archive import RUNS_FOLDER, Archive, checksum_of, file_chunks, is_whole, opened, shared_run
-from firmware.upkeep.backup_folder import backup_folder_of
+from firmware.upkeep.archive import (
+    DATABASE_MEMBER,
+    RUNS_FOLDER,
+    Archive,
+    BrokenBackupError,
+    checksum_of,
+    file_chunks,
+    is_whole,
+    opened,
+    shared_run,
+)
+from firmware.upkeep.backup_folder import backup_folder_of, backups_in
+from firmware.upkeep.check import unpack_database
 from firmware.upkeep.findings import note_mended
+from firmware.upkeep.mend_records import mend_derived, mend_records
 from firmware.upkeep.shared_runs import not_kept, zips_in
-from firmware.upkeep.snapshot import MOST_PROBLEMS, RawRun, raw_runs
+from firmware.upkeep.snapshot import MOST_PROBLEMS, RawRun, database_problems, raw_runs, room_for_copy
 from firmware.upkeep.verify import Progress
+from methods.errors import InputError
 from methods.text import say
 
 DAMAGED_RUNS = "damaged-runs"
@@ -30,10 +44,14 @@ class Mending(Struct, frozen=True):
     """The ids of the runs."""
     problems: list[str]
     """What is still damaged."""
+    records: list[str] = []
+    """The names of the database's records that were mended."""
 
 
 def mend(store: Store, backup: Path | IO[bytes], name: str, user: str, progress: Progress | None = None) -> Mending:
     """`backup` is one backup, or a folder of them. Every raw run of the appliance is read."""
+    # The records come first, since they say what each raw run should be.
+    records, still_damaged = _mend_database(store, backup, name, user)
     runs, damaged, mended = [run for run in raw_runs(store) if run.is_named_rightly], [], []
     for done, run in enumerate(runs, 1):
         if not is_whole(store.folder.root / run.member, run.sha256):
@@ -50,7 +68,41 @@ def mend(store: Store, backup: Path | IO[bytes], name: str, user: str, progress:
             break
     lost = [say("Run {number}", number=run.id) for run in damaged[:MOST_PROBLEMS]]
     problems = [say("{run} is damaged, and {file} has no whole copy of it.", run=label, file=name) for label in lost]
-    return Mending(sorted(mended), problems)
+    return Mending(sorted(mended), [*still_damaged, *problems], records)
+
+
+def _mend_database(store: Store, backup: Path | IO[bytes], name: str, user: str) -> tuple[list[str], list[str]]:
+    """What was mended, and what is still wrong."""
+    if not (problems := database_problems(store)) or store.database.damage:
+        return [], problems
+    records = mend_derived(store, user)
+    for source, archive in _archives(store, backup, name):
+        # A backup that is broken itself may be followed by one that is not.
+        with (
+            suppress(BrokenBackupError, DamagedError),
+            room_for_copy(archive.size_bytes(DATABASE_MEMBER), store) as room,
+        ):
+            unpack_database(archive, room)
+            with Store(room) as copy:
+                records += mend_records(store, copy.database, source, user)
+        if not database_problems(store):
+            break
+    return records, database_problems(store)
+
+
+def _archives(store: Store, backup: Path | IO[bytes], name: str) -> Iterator[tuple[str, Archive]]:
+    if isinstance(backup, Path) and backup.is_dir():
+        for each in backups_in(_folder_of(backup)):
+            with suppress(InputError, OSError), opened(each.path) as archive:
+                if archive.manifest:
+                    yield str(each.path), archive
+    else:
+        with opened(backup, name, backup_folder_of(store)) as archive:
+            yield name, archive
+
+
+def _folder_of(backup: Path) -> Path:
+    return backup.parent if backup.name == RUNS_FOLDER else backup
 
 
 def _without(runs: Sequence[RawRun], run_ids: Iterable[int]) -> list[RawRun]:
@@ -63,7 +115,7 @@ def _sources(store: Store, backup: Path | IO[bytes], name: str) -> Iterator[_Sou
         return archive.chunks(run.member)
 
     if isinstance(backup, Path) and backup.is_dir():
-        folder = backup.parent if backup.name == RUNS_FOLDER else backup
+        folder = _folder_of(backup)
         yield str(folder / RUNS_FOLDER), lambda run: file_chunks(shared_run(folder, run.member, run.sha256))
         for path, archive in zips_in(folder):
             yield str(path), partial(in_archive, archive)

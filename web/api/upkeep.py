@@ -96,14 +96,14 @@ def check_stored_backup(call: Call, body: BackupName) -> BackupCheck:
 
 @route("POST", "/backups/mend", "administrator")
 def mend_from_folder(call: Call) -> Mending:
-    """Put back each damaged or missing raw run that a backup in the backup folder has whole."""
+    """Put back each damaged or missing raw run or record that a backup in the backup folder has whole."""
     folder = call.appliance.backups.folder()
     return mend(call.store, folder, str(folder), call.by)
 
 
 @route("POST", "/backups/mend-from-file", "administrator", max_upload_bytes=MAX_BACKUP_UPLOAD_BYTES)
 def mend_from_upload(call: Call, upload: Upload) -> Mending:
-    """Put back each damaged or missing raw run that this backup has whole."""
+    """Put back each damaged or missing raw run or record that this backup has whole."""
     return mend(call.store, upload.stream, upload.name, call.by)
 
 

@@ -1,5 +1,6 @@
 """Damage to the records is found and named, shows no wrong figure, and spoils nothing else."""
 
+import json
 import random
 import shutil
 import sqlite3
@@ -9,6 +10,7 @@ import pytest
 
 from firmware.records.errors import StorageError
 from firmware.records.store import Store
+from firmware.upkeep.mend import Mending, mend
 from firmware.upkeep.verify import verify, verify_records
 from tests.appliance import assay, imported_batch, sample
 
@@ -69,7 +71,7 @@ def test_a_list_never_shows_a_damaged_figure_and_reprocessing_mends_it(lab, sign
 
 
 def test_a_damaged_entry_goes_into_no_calculation_and_undoes_no_approval(lab, signed):
-    flip(lab, "runs", "fields", 5, b'{"dilution":4')
+    flip(lab, "runs", "role || fields", 5, b'{"dilution":4')
     assert "Run 5 is damaged" in signed.refusal(507, "POST", "/batches/1/reprocess", {"reason": "Again"})
     assert [each["id"] for each in signed.get("/runs")["runs"]] == [6, 4, 3, 2, 1]
     assert signed.get("/results/2")["result"]["approved"]
@@ -128,6 +130,51 @@ def test_a_change_by_another_program_is_found(lab, signed, change, named):
     with closing(sqlite3.connect(lab.store.folder.database)) as other, other:
         other.execute(change)
     assert verify_records(lab.store)[0].startswith(f"{named} is damaged or was altered")
+
+
+def mended(lab, backup):
+    return mend(lab.store, backup, backup.name, "someone")
+
+
+@pytest.mark.parametrize(
+    ("table", "column", "rowid", "marker", "name"),
+    [
+        ("revisions", "body", 3, b"", "Revision 1 of result 3"),
+        ("runs", "role || fields", 5, b'{"dilution":4', "Run 5"),
+        ("runs", "uid", 5, b"", "Run 5"),
+        ("audit", "hash", 9, b"", "The audit trail"),
+    ],
+)
+def test_a_record_is_mended_from_a_backup_and_later_work_stays(
+    lab, signed, tmp_path, table, column, rowid, marker, name
+):
+    (backup := tmp_path / "backup.zip").write_bytes(signed.get("/backup.zip"))
+    signed.post("/results/3/approve", {"revision": 1})
+    flip(lab, table, column, rowid, marker)
+    assert verify(lab.store).problems
+    assert mended(lab, backup) == Mending([], [], [name])
+    assert verify(lab.store).problems == []
+    assert not any("amaged" in warning for warning in signed.get("/status")["warnings"])
+    assert (signed.get("/results/3")["result"]["approved"], listed(signed)["C"]) == (True, ["1.20"])
+    with pytest.raises(sqlite3.IntegrityError, match="never"):
+        lab.store.database.execute("DELETE FROM revisions")
+
+
+def test_an_older_state_of_a_record_is_never_taken_for_it(lab, signed, tmp_path):
+    (backup := tmp_path / "backup.zip").write_bytes(signed.get("/backup.zip"))
+    signed("PATCH", "/runs/6", {"fields": {"name": "C", "dilution": 6}, "reason": "Diluted"})
+    flip(lab, "runs", "role || fields", 6, b'{"dilution":6')
+    done = mended(lab, backup)
+    assert (done.records, [problem[:16] for problem in done.problems]) == ([], ["Run 6 is damaged"])
+
+
+def test_a_damaged_result_holds_up_no_other_delivery(lab, api, tmp_path):
+    api("PATCH", "/settings", {"drop_folder": {"enabled": True, "folder": str(tmp_path), "formats": ["json"]}})
+    assay(api, sample("A", 150), sample("B", 250))
+    flip(lab, "revisions", "body", 1)
+    lab.step()
+    assert [json.loads(path.read_text())["name"] for path in tmp_path.glob("*.json")] == ["B"]
+    assert any("waiting to be delivered: 1" in warning for warning in api.get("/status")["warnings"])
 
 
 def test_a_clean_stop_leaves_every_record_in_the_file_that_the_manual_lists(lab, signed, tmp_path):

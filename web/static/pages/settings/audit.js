@@ -35,6 +35,7 @@ const ACTIONS = {
   "method.confirm": t("Recovered method confirmed"),
   "method.create": t("Method made"),
   "method.revise": t("Method changed"),
+  "record.mend": t("Records mended"),
   "result.approval_stands": t("Approval stands"),
   "result.approval_undone": t("Approval undone"),
   "result.approve": t("Result approved"),

@@ -91,8 +91,8 @@ function mendCard(folder, sendFile) {
   const fromFolder = async () => showMending(await send("POST", "/backups/mend", undefined, PATIENTLY));
   const fromFile = () => chooseFiles(async ([file]) => showMending(await sendFile("/backups/mend-from-file", file)));
   return card(
-    t("Damaged runs"),
-    h("p", t("A damaged or missing raw run is put back from a backup that has it whole. Nothing else is replaced.")),
+    t("Damaged runs and records"),
+    h("p", t("A damaged or missing raw run or record is put back from a backup that has it whole. Nothing else is replaced.")),
     h(
       "div.actions",
       folder && button(t("Mend from the backup folder"), fromFolder, { symbol: "disk" }),
@@ -101,14 +101,15 @@ function mendCard(folder, sendFile) {
   );
 }
 
-function showMending({ mended, problems }) {
+function showMending({ mended, records, problems }) {
   const done = t("Runs mended: {count}. Their batches are computed again.", { count: mended.length });
   return dialog({
-    title: t("Damaged runs"),
+    title: t("Damaged runs and records"),
     body: [
       mended.length > 0 && notice("good", done),
+      records.map((record) => notice("good", t("Mended: {record}", { record }))),
       damage(problems),
-      !mended.length && !problems.length && notice("good", t("No raw run is damaged.")),
+      !mended.length && !records.length && !problems.length && notice("good", t("Nothing is damaged.")),
     ],
   });
 }

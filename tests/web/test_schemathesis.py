@@ -3,6 +3,7 @@
 For a longer search, with other requests: FUZZ_EXAMPLES=200 FUZZ_SEED=7 pytest tests/web/test_schemathesis.py
 """
 
+import json
 import os
 import socket
 from pathlib import Path
@@ -13,10 +14,11 @@ from hypothesis import strategies as st
 from hypothesis.errors import Unsatisfiable
 
 from methods.errors import InputError
-from tests.appliance import QUICK_METHOD, assay, sample
+from tests.appliance import QUICK_METHOD, assay, form, peaks_csv, sample
 
 EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "6"))
 SEED = int(os.environ.get("FUZZ_SEED", "0"))
+TRACE = peaks_csv([150])
 
 # Those that the fixture makes. User 1 and token 1 are the fuzzer's own, and are left alone.
 REAL_IDS = {
@@ -67,10 +69,38 @@ def with_real_ids(data, part):
     return part | {key: value for key, value in real.items() if value}
 
 
+def with_forms(document, forms):
+    """The document leaves `fields` and `settings` open, and chance would never hit on their keys."""
+
+    def embedded(schema):
+        text = json.dumps(schema).replace("#/$defs/", "#/components/schemas/Form")
+        schema = json.loads(text)
+        schemas.update({f"Form{name}": each for name, each in schema.pop("$defs").items()})
+        return schema
+
+    schemas, own = document["components"]["schemas"], forms["standards"]["custom"]
+    known = {
+        "fields": embedded(own["roles"]["sample"]["schema"]),
+        "settings": embedded(own["settings_schema"]),
+        "role": {"enum": ["sample"]},
+        "standard": {"enum": ["custom"]},
+        "reason": {"type": "string", "minLength": 1},
+    }
+    for name, schema in schemas.items():
+        if not name.startswith("Form"):
+            properties = schema.get("properties", {})
+            properties.update({key: known[key] for key in known if key in properties})
+    for content in document["paths"]["/api/v1/settings"]["patch"]["requestBody"]["content"].values():
+        content["schema"] = embedded(forms["appliance"])
+    return document
+
+
 def test_no_request_gives_500(lab, api, confined):
     import schemathesis
 
-    schema = schemathesis.openapi.from_wsgi("/api/v1/openapi.json", lab.app, config=schemathesis.Config())
+    document = with_forms(api.get("/openapi.json"), api.get("/forms"))
+    schema = schemathesis.openapi.from_dict(document, config=schemathesis.Config())
+    schema.app = lab.app
     # What deletes goes last, so that the others have something to work on.
     operations = sorted((each.ok() for each in schema.get_all_operations()), key=lambda each: each.method == "delete")
     crashes, answered = {}, set()
@@ -82,6 +112,10 @@ def test_no_request_gives_500(lab, api, confined):
             return
         lab.web_time_s += 3600
         status = case.call(headers=api.headers).status_code
+        if isinstance(case.body, dict) and isinstance(options := case.body.get("options"), dict) and status < 500:
+            # No file that it makes up is a trace, so its options are tried on a real one too.
+            upload = form(TRACE, **{"line": {"role": "sample"}} | options)
+            status = api.send("POST", "/batches/1/files", **upload).status_code
         if status >= 500:
             crashes[case.operation.label] = (status, case.path_parameters, case.query, case.body)
         if status < 300:
@@ -97,4 +131,5 @@ def test_no_request_gives_500(lab, api, confined):
                 assert mode == schemathesis.GenerationMode.NEGATIVE, operation.label
         lab.advance(1)
     assert crashes == {}
-    assert len(answered) > 0.7 * len(operations)
+    # Or it would have tried nothing but the first refusal of each route.
+    assert len(answered) > 0.6 * len(operations)

@@ -144,6 +144,7 @@ def test_after_a_power_cut_it_offers_to_go_on_and_asks_who_is_there(screen, lab)
     screen.sign_in("operator").open().sees("Next: Second")
     screen.context.set_offline(True)
     screen.sees("Nothing here is live.")
+    lab.wall_clock.boot = "second"
     lab.cut_power()
     lab.advance(1)
     screen.context.set_offline(False)

@@ -61,6 +61,12 @@ class Vial(NamedTuple):
     """A vial that the operator picked from `Training.vials`; empty for the usual one."""
     settings: Mapping[str, Any] = {}
     """The method's settings."""
+    oven: Sequence[tuple[float, float]] = ()
+    """What the owner sets a GC to that runs its own oven, as (seconds, °C); empty for the column's usual program."""
+    run_s: float | None = None
+    """And its run time; None for that program's own."""
+    by_hand: bool = False
+    """The GC's own autosampler leaves it alone."""
 
 
 class Training(Protocol):
@@ -80,6 +86,9 @@ class Training(Protocol):
 
     def load(self, vial: Vial) -> None:
         """Put a vial in the injector, with the column that suits its method."""
+
+    def stand_by(self, vial: Vial) -> None:
+        """Take back what was loaded, and have this vial ready by hand once the GC's own run is over."""
 
     def inject_by_hand(self) -> None: ...
 
@@ -134,6 +143,9 @@ class Rig:
     name: str
     clock: Clock
     converter: Converter
+    second_converter: Converter | None = None
+    """Another detector's."""
+    signal_names: tuple[str, str] = ("", "")
     oven: Oven | None = None
     injector: Output | None = None
     relays: Mapping[str, Output] = field(default_factory=dict)
@@ -145,3 +157,7 @@ class Rig:
     """Present exactly when the rig is simulated."""
     close: Callable[[], None]
     """Put every output in its safe state and let go of the hardware."""
+
+    @property
+    def converters(self) -> list[Converter]:
+        return [self.converter, self.second_converter] if self.second_converter else [self.converter]

@@ -106,7 +106,7 @@ class Elution:
 
     def __init__(self, column: Column, solutes: Iterable[Solute], temperature_c: float, drift: float = 0.0) -> None:
         """With a `drift` of 0.01 the column has aged so that every retention time is 1 % longer."""
-        bands = (_Band(column, solute, 1 + drift) for solute in solutes if solute.area_mv_s > 0)
+        bands = (_Band(column, solute, 1 + drift) for solute in solutes if solute.area_mv_s)
         self._bands = sorted(bands, key=lambda band: -band.inverse_tc)
         self.step(0.0, temperature_c)
 

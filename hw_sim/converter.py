@@ -27,13 +27,14 @@ class SimulatedConverter:
 
     poll_s = 0.2
 
-    def __init__(self, gc: SimulatedGC, model: ConverterModel) -> None:
-        self._gc = gc
+    def __init__(self, gc: SimulatedGC, model: ConverterModel, second: bool = False) -> None:
+        self._gc, self._second = gc, second
+        self._signal_mv = gc.second_signal_mv if second else gc.signal_mv
         self._model = model
         self._step_mv = 2 * model.full_scale_mv / 2**model.bits
         self._period_s = 1 / (model.rate_hz * (1 + model.clock_error))
         self.max_gap_s = 2.5 * self._period_s
-        self._gauss = Random(f"converter {gc.seed}").gauss
+        self._gauss = Random(f"second converter {gc.seed}" if second else f"converter {gc.seed}").gauss
         self._origin_s = gc.clock.now_s()
         self._done = 0
 
@@ -41,12 +42,12 @@ class SimulatedConverter:
         period_s, origin_s = self._period_s, self._origin_s
         done = int((self._gc.clock.now_s() - origin_s) / period_s)
         first, self._done = max(self._done, done - int(_BUFFER_S / period_s)), done
-        if not self._gc.converter_present:
+        if not (self._gc.second_converter_present if self._second else self._gc.converter_present):
             raise HardwareError("The converter does not answer. Check its power and its cable.")
         return [self._convert(origin_s + (number + 0.5) * period_s) for number in range(first, done)]
 
     def _convert(self, time_s: float) -> Reading:
-        signal_mv = self._gc.signal_mv(time_s, self._period_s)
+        signal_mv = self._signal_mv(time_s, self._period_s)
         signal_mv = round(self._gauss(signal_mv, self._model.noise_mv) / self._step_mv) * self._step_mv
         full_scale_mv = self._model.full_scale_mv
         if -full_scale_mv < signal_mv < full_scale_mv:

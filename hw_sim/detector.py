@@ -42,7 +42,7 @@ class _Step(NamedTuple):
 
 
 class Detector:
-    def __init__(self, model: DetectorModel, seed: int, start_s: float) -> None:
+    def __init__(self, model: DetectorModel, seed: int | str, start_s: float) -> None:
         self.model = model
         self._slow = Random(f"baseline {seed}")
         self._gauss = Random(f"noise {seed}").gauss

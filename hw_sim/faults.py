@@ -33,6 +33,7 @@ class Fault(StrEnum):
     """No heat and no fan. The contactor's coil has a supply of its own, so it still moves."""
     NEVER_READY = auto()
     CONVERTER_GONE = auto()
+    SECOND_CONVERTER_GONE = auto()
 
 
 class Wiring(Enum):

@@ -10,7 +10,9 @@ from hw_sim.column import Elution
 from hw_sim.detector import STEP_S, Detector, DetectorModel
 from hw_sim.faults import Fault, Wiring
 from hw_sim.oven import Oven, OvenModel
+from hw_sim.profile import lasting
 from hw_sim.programmer import Programmer
+from hw_sim.tcd import Tcd
 from hw_sim.thermocouple import Thermocouple
 from hw_sim.vials import CHOICES, Tray
 
@@ -41,6 +43,7 @@ class SimulatedGC:
         *,
         oven: OvenModel | None = None,
         detector: DetectorModel | None = None,
+        detectors: int = 1,
         listen: bool = False,
         own_program: Iterable[tuple[float, float]] | None = None,
         own_autosampler: bool = False,
@@ -56,6 +59,7 @@ class SimulatedGC:
         self.clock = clock
         self.seed = seed
         self.listen = listen
+        self.detectors = detectors
         self.retention_drift = retention_drift
         """0.01 makes every retention time 1 % longer, from the next injection on."""
         self.start_pulse_s = start_pulse_s
@@ -67,6 +71,7 @@ class SimulatedGC:
         self._time_s = self._next_step_s = clock.now_s()
         self._oven = Oven(oven or OvenModel(), oven_c, walls_c)
         self._detector = Detector(detector or DetectorModel(), seed, self._time_s)
+        self._tcd = Tcd(seed, self._time_s) if detectors > 1 else None
         self._syringe = Random(f"syringe {seed}")
         self._tray = Tray(seed)
         self._filling = self._tray.fill(Vial("d6417", "blank", {}))
@@ -75,6 +80,7 @@ class SimulatedGC:
         self._programmer = Programmer(self._oven, self._own_program or self._filling.column.usual_program)
         self._own_autosampler = own_autosampler
         self._loaded_s = inf
+        self._standing_by: Vial | None = None
         self._faults: set[Fault] = set()
         self._heater = self._flap = self._injector = False
         self._contactor_until_s = self._burst_until_s = -inf
@@ -111,6 +117,16 @@ class SimulatedGC:
         if time_s >= self._next_step_s:
             self._advance()
         return self._detector.signal_mv(time_s, window_s)
+
+    def second_signal_mv(self, time_s: float, window_s: float = 0.0) -> float:
+        """The TCD's; 0 where there is none."""
+        if time_s >= self._next_step_s:
+            self._advance()
+        return self._tcd.detector.signal_mv(time_s, window_s) if self._tcd else 0.0
+
+    @property
+    def second_truth(self) -> Mapping[str, float]:
+        return self._tcd.truth if self._tcd else {}
 
     @property
     def contactor_closed(self) -> bool:
@@ -178,6 +194,10 @@ class SimulatedGC:
         return Fault.CONVERTER_GONE not in self._faults
 
     @property
+    def second_converter_present(self) -> bool:
+        return Fault.SECOND_CONVERTER_GONE not in self._faults
+
+    @property
     def door_open(self) -> bool:
         return Fault.DOOR_OPEN in self._faults
 
@@ -196,11 +216,22 @@ class SimulatedGC:
         start_s = self.last_start_s
         return start_s is not None and self._time_s - start_s < self.start_pulse_s
 
+    @property
+    def last_stop_s(self) -> float | None:
+        """When its own program last ran to the end."""
+        self._advance()
+        return self._programmer.ended_s
+
+    @property
+    def stop_active(self) -> bool:
+        stop_s = self.last_stop_s
+        return stop_s is not None and self._time_s - stop_s < self.start_pulse_s
+
     # What only a simulator can do.
 
     @property
     def faults(self) -> Sequence[str]:
-        return [fault.value for fault in Fault]
+        return [fault.value for fault in Fault if self._tcd or fault is not Fault.SECOND_CONVERTER_GONE]
 
     @property
     def active_faults(self) -> Sequence[str]:
@@ -221,9 +252,14 @@ class SimulatedGC:
 
     def load(self, vial: Vial) -> None:
         self._advance()
-        self._filling = self._tray.fill(vial)
-        self._loaded_s = self._time_s
-        self._programmer.set_program(self._own_program or self._filling.column.usual_program)
+        self._set_up(vial)
+        self._loaded_s = inf if vial.by_hand else self._time_s
+
+    def stand_by(self, vial: Vial) -> None:
+        self._advance()
+        self._standing_by, self._loaded_s = vial, inf
+        if not self._programmer.running:
+            self._set_up(vial)
 
     def inject_by_hand(self) -> None:
         self._advance()
@@ -261,11 +297,21 @@ class SimulatedGC:
             if self._own_autosampler and self._time_s - self._loaded_s >= AUTOSAMPLER_DELAY_S and self._is_ready():
                 self._inject()
             self._programmer.step(self._time_s)
+            if self._standing_by and not self._programmer.running:
+                self._set_up(self._standing_by)
         air_c = self._oven.air_c
         flowing = Fault.CARRIER_LOST not in self._faults
         fluxes = self._elution.step(STEP_S, air_c) if self._elution and flowing else ()
-        self._detector.step(self._time_s, self._filling.column.bleed(air_c) if flowing else 0.0, fluxes)
+        bleed_mv = self._filling.column.bleed(air_c) if flowing else 0.0
+        self._detector.step(self._time_s, bleed_mv, fluxes)
+        if self._tcd:
+            self._tcd.step(self._time_s, air_c, bleed_mv, flowing)
         self._next_step_s = self._time_s + STEP_S
+
+    def _set_up(self, vial: Vial) -> None:
+        self._filling, self._standing_by = self._tray.fill(vial), None
+        corners = tuple(vial.oven) or self._filling.column.usual_program
+        self._programmer.set_program(self._own_program or (lasting(corners, vial.run_s) if vial.run_s else corners))
 
     def _inject(self) -> None:
         """Whatever an earlier injection left on the column is taken to have been baked out."""
@@ -275,6 +321,8 @@ class SimulatedGC:
             for solute in self._filling.solutes
         ]
         self._elution = Elution(self._filling.column, solutes, self._oven.air_c, self.retention_drift)
+        if self._tcd:
+            self._tcd.inject(self._filling.column, solutes, self._oven.air_c, self.retention_drift)
         self.truth = self._filling.truth
         self._start_s = self._next_step_s = self._time_s
         self._loaded_s = inf

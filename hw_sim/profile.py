@@ -22,3 +22,8 @@ def one_ramp(
 ) -> Corners:
     top_s = (hold_min + (final_c - initial_c) / rate_c_per_min) * 60
     return (0.0, initial_c), (hold_min * 60, initial_c), (top_s, final_c), (top_s + final_hold_min * 60, final_c)
+
+
+def lasting(corners: Corners, run_s: float) -> Corners:
+    """The same program, cut off or held until `run_s`."""
+    return (*(corner for corner in corners if corner[0] < run_s), (run_s, interpolate(corners, run_s)))

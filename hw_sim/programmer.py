@@ -17,14 +17,21 @@ class Programmer:
         self.corners = corners
         self.duty = 0.0
         self.flap = 0.0
+        self.ended_s: float | None = None
+        """When its program last ran to the end."""
         self._oven = oven
         self._started_s: float | None = None
         self._settled_s: float | None = None
 
     def set_program(self, corners: Corners) -> None:
         """As at the front panel: any run in progress is stopped."""
-        if corners != self.corners or self._started_s is not None:
-            self.corners, self._started_s, self._settled_s = corners, None, None
+        if corners[0] != self.corners[0] or self.running:
+            self._started_s = self._settled_s = None
+        self.corners = corners
+
+    @property
+    def running(self) -> bool:
+        return self._started_s is not None
 
     def start(self, time_s: float) -> None:
         self._started_s, self._settled_s = time_s, None
@@ -34,7 +41,7 @@ class Programmer:
 
     def step(self, time_s: float) -> None:
         if self._started_s is not None and time_s - self._started_s > self.corners[-1][0]:
-            self._started_s = None
+            self.ended_s, self._started_s = self._started_s + self.corners[-1][0], None
         if self._started_s is None:
             target_c, slope_c_per_s = self.corners[0][1], 0.0
             if abs(target_c - self._oven.air_c) > READY_WITHIN_C:

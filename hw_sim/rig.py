@@ -68,16 +68,18 @@ class _Level:
         return self._clock.now_s() if self._was_active and not was_active else None
 
 
-class _StartLine:
-    def __init__(self, gc: SimulatedGC) -> None:
-        self._gc = gc
-        self._taken_s = gc.last_start_s
+class _Contact:
+    """A line that the GC pulses, at a time that it remembers."""
+
+    def __init__(self, last_s: Callable[[], float | None], active: Callable[[], bool]) -> None:
+        self._last_s, self._active = last_s, active
+        self._taken_s = last_s()
 
     def active(self) -> bool:
-        return self._gc.start_active
+        return self._active()
 
     def take_edge_s(self) -> float | None:
-        taken_s, self._taken_s = self._taken_s, self._gc.last_start_s
+        taken_s, self._taken_s = self._taken_s, self._last_s()
         return None if self._taken_s == taken_s else self._taken_s
 
 
@@ -89,11 +91,12 @@ def rig_for(
     door_switch: bool = False,
     flap: bool = True,
     interlocks: bool = False,
+    stop_line: bool = True,
 ) -> Rig:
-    """Wire an appliance to `gc`: to its oven, injector and spare relays too, unless it runs its own oven.
+    """Wire an appliance to `gc`: to its oven and injector too, unless it runs its own oven.
 
     With no `flap` the oven is cooled by its door. `interlocks` fits the four switches, the contactor's auxiliary
-    contact and a second thermocouple.
+    contact and a second thermocouple. Only a GC that runs its own oven has a `stop_line`.
     """
     switches = {name: _Level(gc.clock, partial(gc.interlock_good, name)) for name in INTERLOCKS}
     oven = Oven(
@@ -106,7 +109,7 @@ def rig_for(
         contactor_closed=_Level(gc.clock, lambda: gc.contactor_closed) if interlocks else None,
         second_thermometer=_Thermometer(gc, second=True) if interlocks else None,
     )
-    relays = {} if gc.listen else {name: _Output(partial(gc.relays.__setitem__, name)) for name in SPARE_RELAYS}
+    relays = {name: _Output(partial(gc.relays.__setitem__, name)) for name in SPARE_RELAYS}
 
     def close() -> None:
         gc.drop_contactor()
@@ -117,10 +120,15 @@ def rig_for(
         name="Simulated GC",
         clock=gc.clock,
         converter=SimulatedConverter(gc, converter or ConverterModel()),
+        second_converter=SimulatedConverter(gc, converter or ConverterModel(), second=True)
+        if gc.detectors > 1
+        else None,
+        signal_names=("FID", "TCD") if gc.detectors > 1 else ("", ""),
         oven=None if gc.listen else oven,
         injector=_Output(gc.set_injector) if autosampler and not gc.listen else None,
         relays=relays,
-        start=_StartLine(gc),
+        start=_Contact(lambda: gc.last_start_s, lambda: gc.start_active),
+        stop=_Contact(lambda: gc.last_stop_s, lambda: gc.stop_active) if gc.listen and stop_line else None,
         ready=_Level(gc.clock, lambda: gc.ready),
         training=gc,
         close=close,
@@ -136,10 +144,17 @@ def simulated_rig(
     door_switch: bool = False,
     flap: bool = True,
     interlocks: bool = False,
+    stop_line: bool = True,
     **gc_options: Any,
 ) -> Rig:
     """A new `SimulatedGC` with these options, wired up. It is the rig's `training`."""
     gc = SimulatedGC(clock, seed, own_autosampler=autosampler, **gc_options)
     return rig_for(
-        gc, autosampler=autosampler, converter=converter, door_switch=door_switch, flap=flap, interlocks=interlocks
+        gc,
+        autosampler=autosampler,
+        converter=converter,
+        door_switch=door_switch,
+        flap=flap,
+        interlocks=interlocks,
+        stop_line=stop_line,
     )

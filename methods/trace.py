@@ -21,6 +21,10 @@ class Trace:
     """`Mark` flags for each slice; None where the source does not record them."""
     oven_c: Floats | None = None
     """The oven's measured temperature at each slice; None where it was not measured."""
+    name: str = ""
+    """Of the detector; empty for a lone signal that nobody named."""
+    second: "Trace | None" = None
+    """Another detector's signal, from the same injection. It may have another step, length and unit."""
 
     @property
     def time_s(self) -> Floats:

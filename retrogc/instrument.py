@@ -19,10 +19,10 @@ class Instrument:
     tuning: Tuning | None = None
 
 
-def choose(hardware: Path | None, seed: int = 0) -> Instrument:
-    """Raises `HardwareError` for a profile that cannot be used."""
+def choose(hardware: Path | None, seed: int = 0, *, listen: bool = False, detectors: int = 1) -> Instrument:
+    """All but `hardware` are for the simulator. Raises `HardwareError` for a profile that cannot be used."""
     if hardware is None:
-        return Instrument(partial(_open_simulator, seed), tuning=_simulator_tuning())
+        return Instrument(partial(_open_simulator, seed, listen, detectors), tuning=_simulator_tuning())
     from hal.pi import open_rig, safe_off
     from hal.profile import load_profile
 
@@ -30,11 +30,11 @@ def choose(hardware: Path | None, seed: int = 0) -> Instrument:
     return Instrument(partial(open_rig, profile), partial(safe_off, profile))
 
 
-def _open_simulator(seed: int) -> Rig:
+def _open_simulator(seed: int, listen: bool, detectors: int) -> Rig:
     from hw_sim.clock import VirtualClock
     from hw_sim.rig import simulated_rig
 
-    return simulated_rig(VirtualClock(), seed, interlocks=True)
+    return simulated_rig(VirtualClock(), seed, interlocks=True, listen=listen, detectors=detectors)
 
 
 def _simulator_tuning() -> Tuning:

@@ -41,7 +41,9 @@ def serve(options: ServeOptions, service: Service | None = None, instrument: Ins
     """Run until stopped, and give the exit status. Raises `InputError` or `HardwareError` where it cannot start."""
     if not 0 < options.speed <= MAX_SPEED:
         raise InputError(f"The speed must be above 0 and at most {MAX_SPEED:g}, not {options.speed:g}.")
-    instrument = instrument or choose(options.hardware, options.seed)
+    instrument = instrument or choose(
+        options.hardware, options.seed, listen=options.listen, detectors=options.detectors
+    )
     data = options.data.expanduser().absolute()
     with locked(data) as lock, listen(options.host, options.port) as listener:
         options = msgspec.structs.replace(options, data=data, port=listener.getsockname()[1])

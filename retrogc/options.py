@@ -18,3 +18,7 @@ class ServeOptions(Struct, frozen=True, kw_only=True):
     """A hardware profile; None for the simulator."""
     speed: float = 1.0
     seed: int = 0
+    listen: bool = False
+    """The simulated GC runs its own oven."""
+    detectors: int = 1
+    """Of the simulated GC."""

@@ -60,6 +60,7 @@ class Lab:
         self.folder = folder
         self.wall_clock = FakeWallClock()
         self.clock = VirtualClock()
+        self._rig_options = rig_options
         self.rig = simulated_rig(self.clock, seed=seed, **rig_options)
         self.gc = self.rig.training
         self.web_time_s = 0.0
@@ -83,7 +84,7 @@ class Lab:
     def cut_power(self):
         """Both processes end with no chance to tidy up, and start again."""
         self.rig.close()
-        self.rig = simulated_rig(self.clock)
+        self.rig = simulated_rig(self.clock, **self._rig_options)
         self.gc = self.rig.training
         self.link = LocalLink(Controller(self.rig, self.folder / "control"))
         self.restart_service()

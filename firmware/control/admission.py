@@ -3,10 +3,11 @@
 from firmware.control.oven import HEADROOM_C
 from firmware.control.protocol import StartRun
 from firmware.control.recording import encoder_for
-from firmware.control.training import load_vial
 from hal.interfaces import Rig
 from methods.errors import InputError
 from methods.text import say
+
+NO_OVEN_PROGRAM = say("This appliance controls the oven, so the method needs an oven program.")
 
 
 def highest_program_c(rig: Rig) -> float | None:
@@ -14,9 +15,11 @@ def highest_program_c(rig: Rig) -> float | None:
 
 
 def admit(command: StartRun, rig: Rig) -> None:
-    """Raises `InputError`. A simulator is handed its vial."""
+    """Raises `InputError`."""
     program = command.program
-    highest_c, limit_c = program.corners()[-1][1], highest_program_c(rig)
+    if rig.oven and not program.has_oven:
+        raise InputError(NO_OVEN_PROGRAM)
+    highest_c, limit_c = program.highest_c or 0.0, highest_program_c(rig)
     if limit_c is not None and highest_c > limit_c:
         raise InputError(
             say(
@@ -41,6 +44,4 @@ def admit(command: StartRun, rig: Rig) -> None:
             )
     if "\0" in command.journal_path or not command.journal_path.strip("/."):
         raise InputError(say("A run cannot be recorded under the name {path}.", path=repr(command.journal_path)))
-    encoder_for(command, rig, rig.clock.now_s())
-    if rig.training:
-        load_vial(rig.training, command)
+    encoder_for(command, rig, rig.clock.now_s(), None)

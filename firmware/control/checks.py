@@ -1,5 +1,7 @@
 """What the way a run ended means for its result. Not for the control process: `Check` brings NumPy with it."""
 
+from collections.abc import Collection
+
 from firmware.journal.model import Ending
 from methods.results import Check
 from methods.text import say
@@ -7,8 +9,13 @@ from methods.text import say
 OVEN_LIMIT_C = 2.0
 
 
-def run_checks(ending: Ending | None, label: str, sample: str | None = None) -> list[Check]:
-    """`label` names the run in the messages. An ending of None is that of an interrupted run."""
+def run_checks(
+    ending: Ending | None, label: str, sample: str | None = None, signals: Collection[int] = (1,)
+) -> list[Check]:
+    """`label` names the run in the messages. An ending of None is that of an interrupted run.
+
+    `signals` are those that the result is computed from: the loss of another does not bear on it.
+    """
     checks = []
     if ending is None or ending.outcome != "complete":
         message = say("{run} was cut short, so its chromatogram is not whole. Repeat it.", run=label)
@@ -20,6 +27,16 @@ def run_checks(ending: Ending | None, label: str, sample: str | None = None) -> 
             time=ending.second_start_s / 60,
         )
         checks.append(Check(id="one_injection", passed=False, value=None, limit="", message=message, sample=sample))
+    for lost in ending.lost_signals if ending else ():
+        if lost.signal in signals:
+            message = say(
+                "{run}: signal {number} could not be read from {time:.1f} min. {cause}",
+                run=label,
+                number=lost.signal,
+                time=lost.at_s / 60,
+                cause=lost.cause,
+            )
+            checks.append(Check(id="signal_lost", passed=False, value=None, limit="", message=message, sample=sample))
     if ending is not None and ending.oven_error_c is not None:
         checks.append(
             Check(

@@ -7,14 +7,16 @@ from functools import partial
 from pathlib import Path
 
 from firmware.control import faults, protocol, training
-from firmware.control.acquisition import Acquisition
+from firmware.control.acquisition import Signals
 from firmware.control.admission import admit, highest_program_c
 from firmware.control.autotune import Tuner
 from firmware.control.faults import FaultError
 from firmware.control.memory import Memory
 from firmware.control.oven import OvenControl
-from firmware.control.protocol import Column, Command, Fault, LastRun, State, Status
+from firmware.control.pace import next_s
+from firmware.control.protocol import Column, Command, Fault, RunCommand, SetRelay, State, Status
 from firmware.control.run import Outcome, Run
+from firmware.control.runs import Runs
 from firmware.control.selftest import Tester
 from firmware.control.shutoff import switch_off, try_all
 from firmware.control.tuning import Tuning
@@ -41,7 +43,7 @@ class Controller:
         tuning: Tuning | None = None,
         speed: float = 1.0,
     ) -> None:
-        """`folder` keeps the latched fault and the result of an autotune, which then takes the place of `tuning`."""
+        """`folder` keeps unannounced runs, the latched fault, and an autotune's result, which replaces `tuning`."""
         self.rig = rig
         self._speed = speed
         self._id, self._stops = os.urandom(8).hex(), 0
@@ -51,13 +53,14 @@ class Controller:
         self._standing: Fault | None = None
         """What is wrong at this moment, whether or not it is the fault that was latched."""
         now_s = rig.clock.now_s()
-        self._signal = Acquisition(rig.converter, now_s)
+        self._signals = Signals(rig, now_s)
         tuning = self._memory.tuning or tuning or Tuning()
         self._oven = OvenControl(rig.oven, rig.clock, tuning) if rig.oven else None
-        self._run: Run | None = None
-        self._last_run: LastRun | None = None
+        self._runs = Runs(rig, self._oven, self._signals, self._memory, folder, self._disk)
+        self._relays_on: list[str] = []
         self._job: Tuner | Tester | None = None
-        self._poll_due_s = self._tick_due_s = now_s
+        self._gc_ready: bool | None = None
+        self._tick_due_s = now_s
         self._ticked_s = now_s - TICK_S
         self._guarded(self._switch_off)
         self.step()
@@ -68,23 +71,21 @@ class Controller:
 
     @property
     def in_run(self) -> bool:
-        return self._run is not None
+        return self._runs.in_hand is not None
 
     def step(self) -> float:
         now_s = self.rig.clock.now_s()
         try:
-            if now_s >= self._poll_due_s:
-                self._poll_due_s = _next_s(self._poll_due_s, self.rig.converter.poll_s, now_s)
-                self._signal.poll()
+            self._signals.poll(now_s)
         except Exception as error:
             self._trip_on(error)
         if now_s >= self._tick_due_s:
-            self._tick_due_s = _next_s(self._tick_due_s, TICK_S, now_s)
+            self._tick_due_s = next_s(self._tick_due_s, TICK_S, now_s)
             self._guarded(self._tick)
             self._retire_run()
         if now_s >= self._switch_due_s():
             self._guarded(self._switch)
-        return min(self._poll_due_s, self._tick_due_s, self._switch_due_s())
+        return min(self._signals.due_s, self._tick_due_s, self._switch_due_s())
 
     def handle(self, command: Command) -> None:
         """Raises `InputError` where the command is refused."""
@@ -99,12 +100,7 @@ class Controller:
 
     def trip(self, fault: Fault) -> None:
         """Switch everything off and latch the fault, unless an earlier one stands."""
-        first = self._fault is None
-        self._fault = self._fault or fault
-        self._end("fault", fault.message)
-        if first:
-            self._memory.keep_fault(fault)
-            _log.error("Fault %s: %s", fault.id, fault.message)
+        self._latch(fault, partial(self._end, "fault", fault.message))
 
     def close(self) -> None:
         end = partial(self._end, "shutdown", say("The appliance was shut down."))
@@ -112,7 +108,9 @@ class Controller:
         self._retire_run()
 
     def status(self) -> Status:
-        rig, oven, run, now_s = self.rig, self._oven, self._run, self.rig.clock.now_s()
+        self._retire_run()  # The next run's journal may be there already, and must not look abandoned.
+        rig, oven, run, now_s = self.rig, self._oven, self._runs.in_hand, self.rig.clock.now_s()
+        signals = self._signals.states()
         return Status(
             state=self._state(),
             rig=rig.name,
@@ -126,17 +124,26 @@ class Controller:
             waiting_for_injection=run.waiting_for_injection if run else False,
             elapsed_s=run.elapsed_s(now_s) if run else None,
             remaining_s=run.remaining_s(now_s) if run else None,
-            signal_mv=self._signal.signal_mv,
+            signal_mv=signals[0].signal_mv,
             oven_c=oven.temperature.last_c if oven else None,
             setpoint_c=run.setpoint_c(now_s) if oven and run and not run.ending else None,
             heater_duty=oven.duty if oven else 0.0,
             fault=self._fault,
             task=self._job.task if self._job else None,
             control_id=f"{self._id}/{self._stops}",
-            last_run=self._last_run,
+            last_run=self._runs.last,
             tuned=oven.tuning.measured if oven else False,
             interlocks=oven.supervisor.interlocks.states() if oven else [],
-            advice=waiting.advice if isinstance(waiting := self._busy_run() or self._busy_job(), Run | Tuner) else None,
+            advice=waiting.advice if isinstance(waiting := self._runs.busy or self._busy_job(), Run | Tuner) else None,
+            signals=signals,
+            duration_s=run.duration_s if run else None,
+            unannounced=run is not None and run.follows is not None,
+            journal_path=run.command.journal_path if run else None,
+            waiting_for_ready=run.waiting_for_ready if run else False,
+            gc_ready=self._gc_ready,
+            has_stop_input=rig.stop is not None,
+            relays_on=list(self._relays_on),
+            missed_starts=self._runs.missed_starts,
         )
 
     def _state(self) -> State:
@@ -144,34 +151,35 @@ class Controller:
             return job.task.kind
         if self._fault:
             return "fault"
-        return self._run.state if self._run else "idle"
+        return run.state if (run := self._runs.in_hand) else "idle"
 
     def _busy_job(self) -> Tuner | Tester | None:
         return self._job if self._job and not self._job.task.done else None
-
-    def _busy_run(self) -> Run | None:
-        return self._run if self._run and not self._run.ending else None
 
     # One step.
 
     def _tick(self) -> None:
         rig, oven, now_s = self.rig, self._oven, self.rig.clock.now_s()
         interval_s, self._ticked_s = now_s - self._ticked_s, now_s
-        self._signal.collect(now_s)
-        run, job = self._busy_run(), self._busy_job()
+        self._signals.collect(now_s)
+        run, job = self._runs.busy, self._busy_job()
         pulsing = isinstance(job, Tester) and job.pulse_relays
-        self._standing = (oven.begin_step(interval_s, now_s, pulsing) if oven else None) or self._signal.fault
-        start_edge_s = rig.start.take_edge_s() if rig.start else None
-        stopped = rig.stop is not None and rig.stop.take_edge_s() is not None
+        self._standing = (oven.begin_step(interval_s, now_s, pulsing) if oven else None) or self._signals.fault
+        self._runs.contact.watch(now_s)
+        stop_edge_s = rig.stop.take_edge_s() if rig.stop else None
+        self._gc_ready = rig.ready.active() if rig.ready else None
         # A self-test that switches nothing may finish first: it is how the cause of a fault is found.
         if self._standing and not self._fault and not (isinstance(job, Tester) and not job.pulse_relays):
             raise FaultError(self._standing)
         if self._fault:
             self._switch_off()  # Again and again, in case an output did not answer.
-        if stopped and (oven or job or (run and run.is_mid_way(now_s))):
+        if stop_edge_s is not None and (oven or job):
             self._stop(say("The run was stopped by the remote stop line."))
         elif run:
-            run.step(now_s, interval_s, start_edge_s)
+            if stop_edge_s is not None:
+                run.hear_stop(stop_edge_s)
+            self._runs.offer_start(run, now_s)
+            run.step(now_s, interval_s)
             if run.complete:
                 self._end("complete", "")
         elif job:
@@ -180,31 +188,43 @@ class Controller:
             oven.vent()
         if oven:
             oven.end_step()
+        self._record_unannounced()
+        self._runs.prepare_simulator()
+
+    def _record_unannounced(self) -> None:
+        if (edge_s := self._runs.take_unannounced_s()) is not None:
+            if job := self._busy_job():
+                job.cancel(say("It was stopped before its end."))
+            self._runs.record_unannounced(edge_s, switching=self._fault is None)
+            self._switch_off()
+
+    def _hear_start_now(self) -> None:
+        """A contact that closed since the last tick came before the command that is about to be obeyed."""
+        if self._oven is None:
+            now_s = self.rig.clock.now_s()
+            self._runs.contact.watch(now_s)
+            if run := self._runs.busy:
+                self._runs.offer_start(run, now_s)
+            self._record_unannounced()
 
     def _switch_due_s(self) -> float:
         due_s = self._oven.relay.due_s if self._oven else self._tick_due_s
-        return self._run.due_s if self._run and self._run.due_s < due_s else due_s
+        return run.due_s if (run := self._runs.busy) and run.due_s < due_s else due_s
 
     def _switch(self) -> None:
         now_s = self.rig.clock.now_s()
         if self._oven and now_s >= self._oven.relay.due_s:
             self._oven.relay.switch(now_s)
-        if self._run:
-            self._run.switch(now_s)
+        if run := self._runs.busy:
+            run.switch(now_s)
 
     def _retire_run(self) -> None:
-        run = self._run
-        if run is None or run.ending is None or not run.closed:
+        if (fault := self._runs.retire()) is None:
             return
-        outcome, reason = run.ending.outcome, run.ending.reason
-        if run.origin_s is not None and (fault := run.disk_fault):
+        if (run := self._runs.busy) and run.follows is not None:
+            self._latch(fault, run.forget_switchings)  # The fault is the earlier run's, and must not cost this one.
+        else:
             self.trip(fault)
-            outcome, reason = "fault", reason if outcome == "fault" else fault.message
-        if run.ending.second_start_s is not None and outcome == "complete":
-            self.trip(faults.second_start(run.ending.second_start_s))
-        injected = run.origin_s is not None
-        self._last_run = LastRun(run_id=run.command.run_id, outcome=outcome, reason=reason, injected=injected)
-        self._run = None
 
     # Commands.
 
@@ -214,28 +234,67 @@ class Controller:
                 self._stop(say("The run was stopped by the operator."))
             case protocol.ClearFault():
                 self._clear_fault()
-            case protocol.Inject():
-                if self._run is None:
-                    raise InputError(say("No run is waiting for an injection."))
-                self._run.inject_by_hand(self.rig.clock.now_s())
-            case protocol.StartRun():
-                self._require_free(switching=True)
-                admit(command, self.rig)
-                self._guard_oven(command.column)
-                self._run = Run(command, self.rig, self._oven, self._signal, self._disk)
-            case protocol.AmendContext() if self._run:
-                self._run.amend(command)
+            case protocol.SetRelay():
+                self._set_relay(command)
             case protocol.SelfTest():
                 self._require_free(switching=command.pulse_relays)
-                self._job = Tester(self.rig, self._signal, command.pulse_relays)
+                if command.pulse_relays:
+                    self._release_relays()
+                self._job = Tester(self.rig, self._signals, command.pulse_relays)
             case protocol.Autotune():
                 if self._oven is None:
                     raise InputError(say("This appliance only listens: it has no oven to tune."))
                 self._require_free(switching=True)
+                self._release_relays()
                 self._guard_oven(command.column)
                 self._job = Tuner(self._oven, self._memory.keep_tuning, command.column)
             case protocol.SetSimulatorFault():
                 training.set_fault(self.rig.training, command)
+            case protocol.SimulatorInject():
+                training.inject_from_panel(self.rig)
+                self._hear_start_now()
+            case _:
+                self._hear_start_now()
+                self._direct_run(command)
+
+    def _direct_run(self, command: RunCommand) -> None:
+        runs, now_s = self._runs, self.rig.clock.now_s()
+        match command:
+            case protocol.StartRun():
+                self._require_free(switching=True)
+                admit(command, self.rig)
+                self._release_relays()
+                self._guard_oven(command.column)
+                runs.start(command)
+            case protocol.SetDefaultRun():
+                runs.set_default(command)
+            case protocol.Inject():
+                if runs.in_hand is None:
+                    raise InputError(say("No run is waiting for an injection."))
+                runs.in_hand.inject_by_hand(now_s)
+            case protocol.EndRun():
+                runs.named(command.run_id).end_now(now_s)
+            case protocol.ExtendRun():
+                runs.named(command.run_id).extend(command.minutes, now_s)
+            case protocol.Withdraw():
+                run = runs.named(command.run_id)
+                if run.origin_s is not None or run.state == "inject":
+                    raise InputError(say("This run has already been injected."))
+                self._end("stopped", say("The run was given up before its injection."))
+            case protocol.AmendContext() if runs.busy:
+                runs.busy.amend(command)
+
+    def _set_relay(self, command: SetRelay) -> None:
+        if command.name not in self.rig.relays:
+            raise InputError(say("This instrument has no relay called {key}.", key=command.name))
+        self._require_free(switching=command.on)
+        self.rig.relays[command.name].set(command.on)
+        others = set(self._relays_on) - {command.name}
+        self._relays_on = [name for name in self.rig.relays if name in others or (command.on and name == command.name)]
+
+    def _release_relays(self) -> None:
+        while self._relays_on:
+            self.rig.relays[self._relays_on.pop()].set(False)
 
     def _stop(self, reason: str) -> None:
         """Counted, so that a batch also learns of one that came between two runs."""
@@ -245,7 +304,7 @@ class Controller:
     def _require_free(self, *, switching: bool) -> None:
         if switching and self._fault:
             raise InputError(say("A fault must be cleared first. {cause}", cause=self._fault.message))
-        if self._run or self._busy_job():
+        if self._runs.in_hand or self._busy_job():
             raise InputError(say("The instrument is busy. Wait for it to finish, or stop it."))
         if switching and self._oven and self.rig.stop and self.rig.stop.active():
             raise InputError(say("The remote stop line is active. Release it first."))
@@ -272,7 +331,16 @@ class Controller:
     # Making safe.
 
     def _switch_off(self) -> None:
+        self._relays_on.clear()
         switch_off(self.rig, self._oven, vent=self._fault is not None)
+
+    def _latch(self, fault: Fault, make_safe: Callable[[], None]) -> None:
+        first = self._fault is None
+        self._fault = self._fault or fault
+        make_safe()
+        if first:
+            self._memory.keep_fault(fault)
+            _log.error("Fault %s: %s", fault.id, fault.message)
 
     def _guarded(self, action: Callable[[], None]) -> None:
         try:
@@ -294,7 +362,7 @@ class Controller:
 
     def _end(self, outcome: Outcome, reason: str) -> None:
         steps: list[Callable[[], None]] = [self._switch_off]
-        if run := self._busy_run():
+        if run := self._runs.busy:
             steps.append(partial(run.end, outcome, reason))
         if job := self._busy_job():
             steps.append(partial(job.cancel, reason if outcome == "fault" else say("It was stopped before its end.")))
@@ -303,9 +371,3 @@ class Controller:
         except Exception as error:
             if self._fault is None:
                 self._trip_on(error)
-
-
-def _next_s(due_s: float, period_s: float, now_s: float) -> float:
-    """Keep to a fixed grid, but after a delay start a new one instead of catching up in a rush."""
-    due_s += period_s
-    return due_s if due_s > now_s + period_s / 4 else now_s + period_s

@@ -1,4 +1,4 @@
-"""What the control process remembers across a restart: the oven's tuning and a latched fault."""
+"""What the control process remembers across a restart: the oven's tuning, a latched fault and the default run."""
 
 import logging
 from dataclasses import dataclass
@@ -9,7 +9,7 @@ import msgspec
 from msgspec import Struct
 
 from firmware.control import faults
-from firmware.control.protocol import Fault
+from firmware.control.protocol import Fault, SetDefaultRun
 from firmware.control.tuning import Tuning
 from firmware.durable import write_atomically
 from firmware.journal.disk import Disk
@@ -17,9 +17,9 @@ from hal.interfaces import Rig
 from methods.errors import InputError
 from methods.text import say
 
-VERSIONS = {"fault.json": 1, "tuning.json": 2}
+VERSIONS = {"fault.json": 1, "tuning.json": 2, "default-run.json": 1}
 """Version 2 of the tuning adds the walls, the flap and radiation."""
-_MAX_BYTES = 64 << 10
+_MAX_BYTES = 1 << 20
 _log = logging.getLogger(__name__)
 
 
@@ -34,6 +34,10 @@ class _FaultFile(_Versioned, kw_only=True):
 class _TuningFile(_Versioned, kw_only=True):
     rig: str
     tuning: Tuning
+
+
+class _DefaultRunFile(_Versioned, kw_only=True):
+    run: SetDefaultRun
 
 
 _File = TypeVar("_File", bound=_Versioned)
@@ -59,6 +63,13 @@ class Memory:
             self.fault = latched.fault
         if (tuned := self._load("tuning.json", _TuningFile)) and tuned.rig == rig.name:
             self.tuning = tuned.tuning
+        # A damaged default is no fault: the built-in one records as well, and the service sends its own again.
+        default = self._load("default-run.json", _DefaultRunFile, vital=False)
+        self.default_run = default.run if default else SetDefaultRun()
+
+    def keep_default_run(self, run: SetDefaultRun) -> None:
+        self.default_run = run
+        self._save("default-run.json", _DefaultRunFile(version=VERSIONS["default-run.json"], run=run))
 
     def keep_fault(self, fault: Fault | None) -> None:
         self._save("fault.json", _FaultFile(version=VERSIONS["fault.json"], fault=fault))
@@ -68,7 +79,7 @@ class Memory:
             "tuning.json", _TuningFile(version=VERSIONS["tuning.json"], rig=self._rig.name, tuning=tuning)
         )
 
-    def _load(self, name: str, kind: type[_File]) -> _File | None:
+    def _load(self, name: str, kind: type[_File], *, vital: bool = True) -> _File | None:
         if self._folder is None:
             return None
         path = self._folder / (self._prefix + name)
@@ -81,7 +92,8 @@ class Memory:
         except FileNotFoundError:
             return None
         except (OSError, ValueError, msgspec.DecodeError, RecursionError):
-            self.fault = self.fault or faults.memory_damaged(path.name)
+            if vital:
+                self.fault = self.fault or faults.memory_damaged(path.name)
             return None
         raise InputError(
             say("{file} was written by a newer version of RetroGC. Upgrade RetroGC to read it.", file=path)

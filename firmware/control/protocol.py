@@ -10,6 +10,9 @@ State = Literal[
     "idle", "cool", "equilibrate", "ready", "inject", "acquire", "final_hold", "autotune", "selftest", "fault"
 ]
 
+BUILT_IN_PROGRAM = Program(run_min=60.0, slice_hz=10.0, start_ends_run=True)
+"""For a start contact that comes before any `SetDefaultRun`."""
+
 
 class Fault(Struct, frozen=True):
     """The first cause of a latched fault, and what the operator should do."""
@@ -82,6 +85,15 @@ class Timing(Struct, frozen=True, kw_only=True):
     real_time_priority: bool
 
 
+class Signal(Struct, frozen=True, kw_only=True):
+    """One detector, as it stands now."""
+
+    name: str
+    signal_mv: float | None
+    failure: str = ""
+    """Why it cannot be read."""
+
+
 class Status(Struct, frozen=True, kw_only=True):
     state: State
     rig: str
@@ -111,6 +123,22 @@ class Status(Struct, frozen=True, kw_only=True):
     """The oven has been through an autotune."""
     interlocks: list[Interlock] = []
     advice: Advice | None = None
+    signals: list[Signal] = []
+    duration_s: float | None = None
+    """Of the run in hand, as extended or cut short."""
+    unannounced: bool = False
+    """The control process began the run in hand by itself, on a start contact."""
+    journal_path: str | None = None
+    """Where the journal of the run in hand is created."""
+    waiting_for_ready: bool = False
+    """Only the GC's ready line keeps the run in hand waiting."""
+    gc_ready: bool | None = None
+    """The ready line; None where it is not wired."""
+    has_stop_input: bool = False
+    relays_on: list[str] = []
+    """Those that were switched on by hand."""
+    missed_starts: int = 0
+    """Start contacts that could not be recorded, since the control process started."""
     timing: Timing | None = None
     """Only from a control process."""
 
@@ -140,6 +168,49 @@ class StartRun(_Command, frozen=True, kw_only=True):
     context: dict[str, Any] = {}
     """Kept in the journal's header as it is, so that a run can be recovered without the database."""
     column: Column = Column()
+    at_once: bool = False
+    """On an appliance that listens, the injection is now: wait for neither the ready line nor a start."""
+
+
+class SetDefaultRun(_Command, frozen=True, kw_only=True):
+    """How a start contact is recorded when no run waits for it. Kept across a restart.
+
+    All but the program and the context only fill a simulator's vial.
+    """
+
+    program: Program = BUILT_IN_PROGRAM
+    context: dict[str, Any] = {}
+    method: str = "custom"
+    role: str = "sample"
+    fields: dict[str, Any] = {}
+    settings: dict[str, Any] = {}
+    vial: str = ""
+
+
+class EndRun(_Command, frozen=True):
+    """End the injected run now, as complete. With a `run_id`, no run but that one."""
+
+    run_id: str = ""
+
+
+class ExtendRun(_Command, frozen=True):
+    """An oven holds its last temperature, and the GC's stop line no longer ends the run."""
+
+    minutes: float
+    run_id: str = ""
+
+
+class Withdraw(_Command, frozen=True):
+    """Give up a run that has not been injected. It does not count as a Stop."""
+
+    run_id: str
+
+
+class SetRelay(_Command, frozen=True):
+    """Switch a spare relay while idle. It goes off on Stop, on a fault and before a run."""
+
+    name: str
+    on: bool
 
 
 class AmendContext(_Command, frozen=True):
@@ -174,7 +245,12 @@ class SetSimulatorFault(_Command, frozen=True):
     active: bool
 
 
-Command = StartRun | AmendContext | Inject | Stop | ClearFault | SelfTest | Autotune | SetSimulatorFault
+class SimulatorInject(_Command, frozen=True):
+    """The simulated GC injects and closes its start contact, as if worked from its own panel."""
+
+
+RunCommand = StartRun | SetDefaultRun | EndRun | ExtendRun | Withdraw | AmendContext | Inject
+Command = RunCommand | Stop | ClearFault | SetRelay | SelfTest | Autotune | SetSimulatorFault | SimulatorInject
 
 
 class ControlUnavailableError(Exception):

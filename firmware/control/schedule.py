@@ -1,5 +1,6 @@
 """An oven program as a function of time, and how well the oven kept to it."""
 
+import math
 from bisect import bisect_right
 from itertools import pairwise
 
@@ -14,12 +15,13 @@ _FLAT_OUT, _DUTY_MEMORY_S = 0.9, 10.0
 
 class Schedule:
     def __init__(self, program: Program) -> None:
+        """Past its end it holds the last temperature. A program with no oven has no set point."""
         corners = program.corners()
-        self.duration_s = corners[-1][0]
+        self.duration_s = program.duration_s
         self._starts_s = [time_s for time_s, _ in corners]
         self._levels_c = [oven_c for _, oven_c in corners]
         self._slopes = [(c1 - c0) / (t1 - t0) for (t0, c0), (t1, c1) in pairwise(corners)] + [0.0]
-        self.final_hold_s = self.duration_s - program.ramps[-1].hold_min * 60 if program.ramps else self.duration_s
+        self.final_hold_s = max((t1 for (_, c0), (t1, c1) in pairwise(corners) if c1 > c0), default=math.inf)
 
     def at(self, elapsed_s: float) -> tuple[float, float]:
         """The set point in °C and its slope in °C/s."""

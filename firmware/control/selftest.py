@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from firmware.control.acquisition import Acquisition
+from firmware.control.acquisition import Acquisition, Signals
 from firmware.control.protocol import Task
 from hal import selftest
 from hal.interfaces import Reading, Rig
@@ -25,11 +25,13 @@ class _Overheard:
 
 
 class Tester:
-    def __init__(self, rig: Rig, signal: Acquisition, pulse_relays: bool) -> None:
+    def __init__(self, rig: Rig, signals: Signals, pulse_relays: bool) -> None:
         self.task = Task(kind="selftest", done=False)
         self.pulse_relays = pulse_relays
         self._clock = rig.clock
-        self._steps = selftest.steps(replace(rig, converter=_Overheard(signal)), pulse_relays)
+        first, *others = map(_Overheard, signals.each)
+        overheard = replace(rig, converter=first, second_converter=others[0] if others else None)
+        self._steps = selftest.steps(overheard, pulse_relays)
         self._due_s = rig.clock.now_s()
 
     def step(self) -> None:

@@ -51,6 +51,10 @@ class Slicer:
                 self._extend(time_s, signal_mv, mark)
                 self._measured_s = time_s
 
+    def end_after(self, count: int) -> None:
+        """Change the number of slices in all. Those that are made stay."""
+        self.remaining = max(count - self._made, 0)
+
     def give_up_until(self, time_s: float) -> None:
         """No more readings will come for the time up to `time_s`: finish its slices, marked as missing."""
         self._extend(time_s, self._last_mv or 0.0, _MISSING)

@@ -1,8 +1,8 @@
 """What the controller does only for a simulated chromatograph."""
 
-from firmware.control.protocol import SetSimulatorFault, Simulator, StartRun
+from firmware.control.protocol import BUILT_IN_PROGRAM, SetDefaultRun, SetSimulatorFault, Simulator, StartRun
 from hal.errors import HardwareError
-from hal.interfaces import Training, Vial
+from hal.interfaces import Rig, Training, Vial
 from methods.errors import InputError
 from methods.text import say
 
@@ -18,9 +18,28 @@ def describe(training: Training, speed: float) -> Simulator:
 
 def load_vial(training: Training, command: StartRun) -> None:
     try:
-        training.load(Vial(command.method, command.role, command.fields, command.vial, command.settings))
+        training.load(_vial(command)._replace(by_hand=command.manual))
     except HardwareError as error:
         raise InputError(str(error)) from error
+
+
+def stand_by(training: Training, default: SetDefaultRun) -> None:
+    """The built-in run time is only an upper bound, so under it the GC keeps its usual one."""
+    vial = _vial(default)
+    training.stand_by(vial._replace(run_s=None) if default.program == BUILT_IN_PROGRAM else vial)
+
+
+def inject_from_panel(rig: Rig) -> None:
+    if rig.training is None or rig.oven:
+        raise InputError(say("Only a simulated GC that runs its own oven can be started from here."))
+    if rig.ready and not rig.ready.active():
+        raise InputError(say("The GC is not ready."))
+    rig.training.inject_by_hand()
+
+
+def _vial(run: StartRun | SetDefaultRun) -> Vial:
+    program = run.program
+    return Vial(run.method, run.role, run.fields, run.vial, run.settings, program.corners(), program.duration_s)
 
 
 def set_fault(training: Training | None, command: SetSimulatorFault) -> None:

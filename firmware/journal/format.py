@@ -14,7 +14,8 @@ from methods.program import Program
 from methods.text import say
 
 SUFFIX = ".rgc"
-VERSION = 1
+VERSION = 2
+"""The newest that can be read. A run is written in the oldest that can hold it: see `version_for`."""
 MAGIC = b"\x89RetroGC\r\n\x1a\n"
 MAX_SLICES = 10_000_000
 MAX_FILE_BYTES = 256 << 20
@@ -23,7 +24,7 @@ MAX_BLOCK_BYTES = 16 << 10
 SPARE_HEADER_GAP_BYTES = 4096
 """The second copy of the header lies at least this far past the first, so that one bad page cannot take both."""
 
-HEADER, SLICES, ENDING = b"HSE"
+HEADER, SLICES, SECOND_SLICES, ENDING = b"HSTE"
 SYNC = b"\xd9\x47"
 PREAMBLE = struct.Struct("<12sHH")
 FRAME = struct.Struct("<2sBI")
@@ -33,7 +34,7 @@ RECORDED = struct.Struct("<IBf")
 EXACT = struct.Struct("<IH")
 """First slice and count."""
 
-_MAX_PAYLOAD_BYTES = {HEADER: MAX_HEADER_BYTES, SLICES: MAX_BLOCK_BYTES, ENDING: MAX_BLOCK_BYTES}
+_MAX_PAYLOAD_BYTES = {HEADER: MAX_HEADER_BYTES} | dict.fromkeys((SLICES, SECOND_SLICES, ENDING), MAX_BLOCK_BYTES)
 _SEARCH_BUDGET_BYTES = 256 << 20
 _USUAL_HEADER_BYTES = 16 << 10
 
@@ -45,17 +46,18 @@ class NewerJournalError(InputError):
 class Opening(Struct, frozen=True, kw_only=True):
     """The payload of a header block."""
 
-    version: int = VERSION
+    version: int = 1
     header: Header
     exact: bool = False
     """Slices are 64-bit, with an oven temperature each, where the oven was recorded at all."""
     has_marks: bool = True
 
 
-class Closing(Struct, frozen=True, kw_only=True):
+class Closing(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """The payload of the last block."""
 
     slices: int
+    second_slices: int = 0
     ending: Ending
 
 
@@ -67,7 +69,14 @@ Block = tuple[int, int, int, bytes]
 """Kind, start, end and payload. A plain tuple, since a long run has 14,400 of them."""
 
 
-def preamble(version: int = VERSION) -> bytes:
+def version_for(header: Header) -> int:
+    """Version 1 has one signal, and a program that is an oven program and no more."""
+    program = header.program
+    plain = program is None or (program.run_min is msgspec.UNSET and not program.ends_at_next_start)
+    return 1 if plain and header.second is None else 2
+
+
+def preamble(version: int = 1) -> bytes:
     return PREAMBLE.pack(MAGIC, version, version ^ 0xFFFF)
 
 
@@ -124,7 +133,7 @@ def decode_closing(payload: bytes) -> Closing | None:
         closing = msgspec.json.decode(payload, type=Closing)
     except (ValueError, msgspec.DecodeError, RecursionError):
         return None
-    return closing if 0 <= closing.slices <= MAX_SLICES else None
+    return closing if all(0 <= count <= MAX_SLICES for count in (closing.slices, closing.second_slices)) else None
 
 
 def slice_range(payload: bytes, opening: Opening) -> tuple[int, int] | None:
@@ -142,12 +151,12 @@ def slices_per_block(slice_hz: float) -> int:
     return max(1, int(slice_hz))
 
 
-def bytes_needed(program: Program) -> int:
+def bytes_needed(program: Program, signals: int = 1) -> int:
     """The most that a run's journal takes, for a context of up to 16 kB."""
     block_count = math.ceil(program.slice_count / slices_per_block(program.slice_hz))
     overhead = FRAME.size + RECORDED.size + CHECKSUM.size
     header_bytes = len(msgspec.json.encode(program)) + _USUAL_HEADER_BYTES
-    return 2 * header_bytes + 4096 + block_count * overhead + 5 * program.slice_count
+    return 2 * header_bytes + 4096 + signals * (block_count * overhead + 5 * program.slice_count)
 
 
 def _decode_opening(payload: bytes, name: str) -> Opening | None:
@@ -158,7 +167,8 @@ def _decode_opening(payload: bytes, name: str) -> Opening | None:
         raise
     except (ValueError, msgspec.DecodeError, RecursionError):
         return None
-    return opening if opening.header.step_s > 0 else None
+    header = opening.header
+    return opening if header.step_s > 0 and (header.second is None or header.second.step_s > 0) else None
 
 
 def _refuse_newer(version: int, name: str) -> None:

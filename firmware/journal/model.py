@@ -6,6 +6,27 @@ from msgspec import Struct
 
 from methods.program import Program
 
+EndedBy = Literal["", "operator", "stop_line", "next_start"]
+
+
+class SecondSignal(Struct, frozen=True, kw_only=True):
+    """Another detector's signal. Its time counts from the same injection."""
+
+    name: str
+    start_s: float
+    step_s: float
+    unit: str
+    has_marks: bool = True
+
+
+class LostSignal(Struct, frozen=True, kw_only=True):
+    """A signal that could not be read for some seconds or more, while the run went on."""
+
+    signal: int
+    """1 or 2."""
+    at_s: float
+    cause: str
+
 
 class Header(Struct, frozen=True, kw_only=True):
     run_id: str
@@ -20,6 +41,13 @@ class Header(Struct, frozen=True, kw_only=True):
     simulated: bool = False
     program: Program | None = None
     context: dict[str, Any] = {}
+    name: str = ""
+    """Of the first signal's detector."""
+    second: SecondSignal | None = None
+    unannounced: bool = False
+    """The control process began it by itself, on a start contact."""
+    follows: str = ""
+    """The run that was ended by this one's start contact."""
 
 
 class Ending(Struct, frozen=True, kw_only=True):
@@ -32,3 +60,7 @@ class Ending(Struct, frozen=True, kw_only=True):
     """The heater was fully on at that moment: the program asks for more than the oven can give."""
     second_start_s: float | None = None
     """When another start signal came, long after the injection."""
+    ended_by: EndedBy = ""
+    """What ended a complete run before its time was up."""
+    extended_s: float = 0.0
+    lost_signals: tuple[LostSignal, ...] = ()

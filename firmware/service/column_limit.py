@@ -13,8 +13,8 @@ def excess(store: Store, batch: BatchRecord) -> str:
     if column.max_c is None:
         return ""
     method = store.library.of_batch(batch).method
-    highest_c = max(celsius for _, celsius in method.program.corners())
-    if highest_c <= column.max_c:
+    highest_c = method.program.highest_c
+    if highest_c is None or highest_c <= column.max_c:
         return ""
     if not column.name:
         return say(

@@ -28,6 +28,8 @@ DEMO_SPEED = 400.0
     help=f"Simulated seconds in each real one.  [default: 1, or {DEMO_SPEED:g} with --demo]",
 )
 @click.option("--demo", is_flag=True, help="Start a D6417 batch on the simulator at once.")
+@click.option("--listen", is_flag=True, help="The simulated GC runs its own oven, and is only listened to.")
+@click.option("--detectors", type=click.IntRange(1, 2), metavar="N", help="2 gives the simulated GC a TCD too.")
 @click.option("--seed", type=click.IntRange(min=0), default=0, metavar="N", help="The simulator's random seed.")
 @data_option
 @click.option("--host", default="127.0.0.1", show_default=True, help="The address to serve on; 0.0.0.0 for the LAN.")
@@ -43,6 +45,8 @@ def command(
     hardware: Path | None,
     speed: float | None,
     demo: bool,
+    listen: bool,
+    detectors: int | None,
     seed: int,
     data: Path,
     host: str,
@@ -54,12 +58,22 @@ def command(
         raise click.UsageError("Give either --sim, or --hardware with a profile.")
     if hardware and (demo or speed is not None):
         raise click.UsageError("--demo and --speed are for the simulator only.")
+    if hardware and (listen or detectors):
+        raise click.UsageError("--listen and --detectors are for the simulator only. A profile says both itself.")
     if not rescue and not restore_is_ready(data):
         DataFolder(data).inspect()
     if speed is None:
         speed = DEMO_SPEED if demo else 1.0
     options = ServeOptions(
-        data=data.absolute(), host=host, port=port, demo=demo, hardware=hardware, speed=speed, seed=seed
+        data=data.absolute(),
+        host=host,
+        port=port,
+        demo=demo,
+        hardware=hardware,
+        speed=speed,
+        seed=seed,
+        listen=listen,
+        detectors=detectors or 1,
     )
     sys.exit(serve(options, partial(_service, rescue_from=rescue)))
 

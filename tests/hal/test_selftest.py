@@ -73,7 +73,8 @@ def test_stopped_part_way_it_leaves_the_flap_shut_and_all_else_off():
 
 def test_a_rig_that_only_listens_has_fewer_parts():
     findings = selftest.run(simulated_rig(VirtualClock(), listen=True), pulse_relays=True)
-    assert {finding.part for finding in findings} == {"Converter", "Signal", "Start input", "Ready input"}
+    lines = {"Start input", "Ready input", "Stop input", "Relay valve", "Relay aux"}
+    assert {finding.part for finding in findings} == {"Converter", "Signal", *lines}
 
 
 @pytest.fixture

@@ -40,11 +40,12 @@ def precision(value: float | None) -> str:
 
 
 def program_sentences(program: Program) -> Iterator[str]:
-    yield say(
-        "The oven starts at {start:g} °C and holds for {hold:g} min.",
-        start=program.initial_c,
-        hold=program.initial_hold_min,
-    )
+    if program.has_oven:
+        yield say(
+            "The oven starts at {start:g} °C and holds for {hold:g} min.",
+            start=program.initial_c,
+            hold=program.initial_hold_min,
+        )
     for ramp in program.ramps:
         yield say(
             "It rises at {rate:g} °C/min to {end:g} °C and holds for {hold:g} min.",

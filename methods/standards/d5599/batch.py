@@ -144,7 +144,7 @@ def _departures(batch: Batch, calibrated: Calibrated) -> list[str]:
     departures = []
     if calibrated.curves and "mtbe" not in (*calibrated.curves, batch.settings.internal_standard):
         departures.append(say("MTBE is not calibrated, so uncalibrated peaks are read on another curve (12.2.2)."))
-    if program := batch.program:
+    if (program := batch.program) and program.has_oven:
         ramps = [(ramp.rate_c_per_min, ramp.final_c) for ramp in program.ramps]
         if (program.initial_c, program.initial_hold_min, ramps) != (50, 10, [(8, 250)]):
             departures.append(

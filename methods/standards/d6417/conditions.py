@@ -68,9 +68,13 @@ def departures(batch: Batch, ladder: Ladder | None) -> list[str]:
         said.append(say("The slope threshold differs from the 0.0001 % of Annex A."))
     if settings.elution == "typed":
         said.append(say("The start and end of elution were typed, not found from the signal (10.3.1)."))
-    if batch.program is not None and batch.program.corners() != RECOMMENDED_OVEN:
+    if batch.program is not None and batch.program.has_oven and batch.program.corners() != RECOMMENDED_OVEN:
         said.append(say("The oven program differs from the one recommended in Table 2."))
-    if batch.program is not None and batch.program.equilibrate_min < RECOMMENDED_EQUILIBRATION_MIN:
+    if (
+        batch.program is not None
+        and batch.program.has_oven
+        and batch.program.equilibrate_min < RECOMMENDED_EQUILIBRATION_MIN
+    ):
         said.append(say("The oven equilibrates for less than the 2 min of Table 2."))
     return said
 

@@ -75,11 +75,15 @@ def departures(batch: Batch, measured: MeasuredFactors | None) -> list[str]:
             said.append(say("The mean factors are not corrected by the M/K line (2.3.3.5)."))
         if settings.fraction == "C17-C20" and settings.baseline != "tangent":
             said.append(say("The C17–C20 fraction is measured without the tangent baseline of 2.3.3.3."))
-    if (program := batch.program) and not (
-        program.ramps
-        and variant.initial_c[0] <= program.initial_c <= variant.initial_c[1]
-        and variant.final_c[0] <= program.ramps[-1].final_c <= variant.final_c[1]
-        and all(RATES_C_PER_MIN[0] <= ramp.rate_c_per_min <= RATES_C_PER_MIN[1] for ramp in program.ramps)
+    if (
+        (program := batch.program)
+        and program.initial_c is not None
+        and not (
+            program.ramps
+            and variant.initial_c[0] <= program.initial_c <= variant.initial_c[1]
+            and variant.final_c[0] <= program.ramps[-1].final_c <= variant.final_c[1]
+            and all(RATES_C_PER_MIN[0] <= ramp.rate_c_per_min <= RATES_C_PER_MIN[1] for ramp in program.ramps)
+        )
     ):
         said.append(say("The oven program is outside the conditions of {clause}.", clause=variant.program_clause))
     return said

@@ -200,15 +200,16 @@ def test_a_second_start_fails_the_run_and_stops_the_batch_but_a_bounce_does_not(
     )
 
 
-@pytest.mark.parametrize(("stop_at_s", "outcome"), [(10, "stopped"), (29, "complete")])
-def test_listening_follows_the_gc_and_takes_its_own_stop_pulse_at_the_end_calmly(tmp_path, stop_at_s, outcome):
+@pytest.mark.parametrize("stop_at_s", [10, 29])
+def test_listening_follows_the_gc_and_its_stop_line_ends_the_run_as_complete(tmp_path, stop_at_s):
     bench = Bench(tmp_path, listen=True, parts={"stop": (stop := Line())})
     bench.start()
     stop.edge_s = bench.clock.now_s()
     assert bench.until("acquire").mode == "listen"
     bench.advance(stop_at_s)
     stop.edge_s = bench.clock.now_s()
-    assert bench.finish().last_run.outcome == outcome
+    assert bench.finish().last_run.outcome == "complete"
+    assert (bench.journal().ending.ended_by, bench.status().control_id[-2:]) == ("stop_line", "/0")
     assert (bench.journal().trace.oven_c, bench.journal().ending.oven_error_c) == (None, None)
 
 

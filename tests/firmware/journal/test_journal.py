@@ -112,8 +112,8 @@ def test_what_a_power_cut_leaves_after_the_last_block_is_never_taken_for_slices(
 
 
 def test_a_newer_journal_is_refused(path):
-    newer_header = layout.frame(layout.HEADER, b'{"version": 2, "head": 0}', 0)
-    for data in (layout.preamble(2) + b"".join(pieces(1))[16:], bytes(16) + newer_header):
+    newer_header = layout.frame(layout.HEADER, b'{"version": 3, "head": 0}', 0)
+    for data in (layout.preamble(3) + b"".join(pieces(1))[16:], bytes(16) + newer_header):
         path.write_bytes(data)
         for reader in (read_journal, read_summary):
             with pytest.raises(layout.NewerJournalError, match="newer version"):

@@ -97,6 +97,13 @@ class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
             description=say("Only an administrator can change this, in the method. Every report says so."),
         ),
     ] = ()
+    on_failed_check: Annotated[
+        Literal["go_on", "pause", "repeat"],
+        choice(
+            say("When a check fails in a running batch"),
+            {"go_on": say("Go on"), "repeat": say("Repeat the run once"), "pause": say("Pause the batch")},
+        ),
+    ] = "go_on"
 
     @property
     def peak_table_is_result(self) -> bool:

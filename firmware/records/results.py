@@ -109,6 +109,16 @@ class Results:
     def named(self, batch_id: int, role: str, name: str) -> ResultRecord | None:
         return next(iter(self._select("batch_id = ? AND role = ? AND results.name = ?", batch_id, role, name)), None)
 
+    def approved_since(self, batch_id: int) -> bool:
+        """Whether any result of its method is approved, from its first run on. Only those can rest on it."""
+        return bool(
+            self._database.value(
+                "SELECT 1 FROM results WHERE sequence >= (SELECT min(sequence) FROM runs WHERE batch_id = ?1) "
+                "AND approved AND method_id = (SELECT method_id FROM batches WHERE id = ?1) LIMIT 1",
+                batch_id,
+            )
+        )
+
     def approved_in(self, batch_id: int) -> list[ResultRecord]:
         return self._select("batch_id = ? AND approved", batch_id)
 

@@ -84,6 +84,10 @@ class Analyst:
             return
         store = self._store
         with self._lock:
+            # Counting keeps every other writer waiting for the calculation, so it is spared where it can be.
+            if not (store.results.approved_since(batch_id) or store.batches.lends_calibration(batch_id)):
+                yield
+                return
             # What was due anyway is not this action's doing.
             self._update_approved(ignoring=())
             due, threatened = store.batches.to_analyse(), self._threatened(batch_id)

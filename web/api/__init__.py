@@ -10,11 +10,14 @@ from web.api import (
     batches,
     column,
     instrument,
+    materials,
     methods,
     quality,
+    recording,
     reports,
     results,
     runs,
+    sequences,
     session,
     settings,
     upkeep,
@@ -27,7 +30,7 @@ route = Routes("API")
 
 ROUTE_GROUPS = (
     *(module.route for module in (session, instrument, methods, batches, runs, results, reports, quality)),
-    *(module.route for module in (column, users, settings, upkeep)),
+    *(module.route for module in (recording, sequences, materials, column, users, settings, upkeep)),
     route,
 )
 

@@ -105,12 +105,11 @@ def test_an_import_that_is_called_off_leaves_no_file_behind(lab, api):
 def test_what_was_due_anyway_is_not_laid_to_another_action(lab, api):
     first = assay(api)
     sign(api, imported_batch(api, first["batch"]["method_id"], [sample("B", 150)]))
-    other = assay(api, sample("C", 150))
+    sign(api, other := assay(api, sample("C", 150)))
     api("PATCH", "/runs/3", {"fields": {"amounts": {"X": 3.3}}, "reason": "Mistyped"})
     with may_undo(0):
         lab.appliance.analyst.reprocess(other["batch"]["id"], None, "someone", "Again")
     assert standing(api)["B"] == (2, False)
-    sign(api, api.get("/batches/3"))
     with may_undo(0), pytest.raises(ApprovalsAtStakeError):
         lab.appliance.analyst.amend_run(other["runs"][-1]["id"], {"excluded": True}, "someone", "Bubble")
 

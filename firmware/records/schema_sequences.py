@@ -1,0 +1,3 @@
+"""What version 3 of the database has for sequences."""
+
+TABLES = ""

@@ -1,78 +1,78 @@
-"""What a daily backup costs with 20,000 runs stored, and what restoring them costs."""
+"""What a daily backup costs with 20,000 runs stored."""
 
+import multiprocessing
 import os
-import resource
-import shutil
+import sys
 import tempfile
 import time
-from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import psutil
 
 from benchmarks.records import RUNS, demo_batch, multiply
 from firmware.records.store import Store
+from firmware.upkeep.archive import shared_run
 from firmware.upkeep.schedule import BackupScheduler
-from retrogc.restoring import restore
+from firmware.upkeep.snapshot import raw_runs
 from retrogc.simulation import typical_runs
 
-
-def add_files(store: Store, originals: list[Path]) -> None:
-    """Each copied row gets its run's file. On the card they are links, since only reading them is measured."""
-    by_id = {int(path.name[:6]): path for path in originals}
-    for run_id, uid in store.database.rows("SELECT id, uid FROM runs WHERE id > 100"):
-        path = store.folder.journal(run_id, uid)
-        path.parent.mkdir(exist_ok=True)
-        os.link(by_id[run_id % 100], path)
+RUNS_A_DAY = 32
 
 
-def measure(label: str, job: Callable[[], object]) -> None:
-    """The bytes that the program asks for, whether or not the kernel has them in its cache."""
-    process = psutil.Process()
-    before, started_s = process.io_counters(), time.process_time()
-    job()
-    after = process.io_counters()
-    print(
-        f"{label}: {(after.write_chars - before.write_chars) / 1e6:.0f} MB written, "
-        f"{(after.read_chars - before.read_chars) / 1e6:.0f} MB read, {time.process_time() - started_s:.0f} s of CPU; "
-        f"the process has used {resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e3:.0f} MB at most",
-        flush=True,
+def fill(store: Store, stick: Path) -> None:
+    """Each row gets its run's file, and the stick all but the last day's. They are links, to spare this disk."""
+    originals = {int(path.name[:6]): path for path in store.folder.journals()}
+    multiply(store, RUNS // len(typical_runs("d6417")) - 1)
+    for left, run in enumerate(reversed(raw_runs(store))):
+        own, shared = store.folder.root / run.member, shared_run(stick, run.member, run.sha256)
+        for path in (own,) if left < RUNS_A_DAY else (own, shared):
+            if not path.exists():
+                path.parent.mkdir(parents=True, exist_ok=True)
+                os.link(originals[run.id % 100], path)
+    store.settings.change({"backup": {"folder": str(stick)}}, "benchmark")
+
+
+def folder_mb(folder: Path) -> float:
+    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file()) / 1e6
+
+
+def peak_bytes() -> int:
+    return 1024 * int(Path("/proc/self/status").read_text().partition("VmHWM:")[2].split()[0])
+
+
+def back_up(data: Path) -> str:
+    process, opened = psutil.Process(), []
+    sys.addaudithook(
+        lambda event, given: event == "open" and str(given[0]).endswith(".rgc") and opened.append(given[0])
     )
-
-
-def folder_bytes(folder: Path) -> int:
-    return sum(path.stat().st_size for path in folder.rglob("*") if path.is_file())
+    with Store(data) as store:
+        before, started_s, start_bytes = process.io_counters(), time.process_time(), process.memory_info().rss
+        made = BackupScheduler(store).back_up("benchmark")
+        after = process.io_counters()
+    return (
+        f"a daily backup: {time.process_time() - started_s:.0f} s of CPU, "
+        f"{(peak_bytes() - start_bytes) / 1e6:.0f} MB more memory, "
+        f"{len(made.problems)} problems\n"
+        f"it writes {(after.write_chars - before.write_chars) / 1e6:.0f} MB, with the database's copy on the card\n"
+        f"it reads {sum(Path(path).stat().st_size for path in opened) / 1e6:.0f} MB of raw runs, and "
+        f"{(after.read_chars - before.read_chars) / 1e6:.0f} MB in all, counting each pass over the database's copy"
+    )
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         data, stick = Path(name) / "data", Path(name) / "stick"
-        stick.mkdir()
         demo_batch(data)
         with Store(data) as store:
-            originals = store.folder.journals()
-            multiply(store, RUNS // len(typical_runs("d6417")) - 1)
-            add_files(store, originals)
-            store.settings.change({"backup": {"folder": str(stick)}}, "benchmark")
-        with Store(data) as store:
-            raw_mb, database_mb = (
-                folder_bytes(store.folder.records / "runs") / 1e6,
-                store.folder.database.stat().st_size / 1e6,
-            )
-            print(f"{len(store.folder.journals())} runs: {raw_mb:.0f} MB raw, {database_mb:.0f} MB of database")
-            backups = BackupScheduler(store)
-            measure("the first backup", lambda: backups.back_up("benchmark"))
-            # As if the last 32, a day without a pause, had been made since.
-            for path in sorted(stick.glob("retrogc-runs/*/*.rgc"))[-32:]:
-                path.unlink()
-            before = folder_bytes(stick)
-            measure("a daily backup", lambda: backups.back_up("benchmark"))
-            newest = backups.files()[0]
-            print(
-                f"it adds {(folder_bytes(stick) - before) / 1e6:.0f} MB to the stick; problems: {len(newest.problems)}"
-            )
-        shutil.rmtree(data)
-        measure("a restore onto a new card", lambda: restore(data, stick / newest.name, "benchmark"))
+            fill(store, stick)
+        raw_mb, database_mb = folder_mb(store.folder.records / "runs"), store.folder.database.stat().st_size / 1e6
+        print(f"{len(store.folder.journals())} runs: {raw_mb:.0f} MB raw, and {database_mb:.0f} MB of database")
+        before_mb = folder_mb(stick)
+        # In a fresh process, so that the memory is the backup's alone.
+        with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as fresh:
+            print(fresh.submit(back_up, data).result())
+        print(f"with {RUNS_A_DAY} new runs it adds {folder_mb(stick) - before_mb:.0f} MB to the stick")
 
 
 if __name__ == "__main__":

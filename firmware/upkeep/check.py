@@ -32,7 +32,6 @@ def check_backup(path: Path, store: Store | None, progress: Progress | None = No
                 progress(done, len(members))
         try:
             with Store(folder) as copy:
-                copy.database.check_integrity()
                 return judge(archive, copy, spoiled)
         except DamagedError as error:
             raise BrokenBackupError(archive.name, "its database is damaged") from error
@@ -59,9 +58,10 @@ def unpack(archive: Archive, member: str, sha256: str, root: Path) -> bool:
 
 def judge(archive: Archive, unpacked: Store, spoiled: Collection[str]) -> BackupCheck:
     """`spoiled` are the members that did not read back as they were written."""
+    problems = database_problems(unpacked)
     listed, runs = dict(archive.members()), raw_runs(unpacked)
     lacking = [run for run in runs if run.member in spoiled or listed.get(run.member) != run.sha256]
     others = sorted(set(spoiled) - {run.member for run in lacking})
-    problems = [*database_problems(unpacked), *(run.lacking for run in lacking)]
+    problems += [run.lacking for run in lacking]
     problems += [say("It has no whole copy of the file {file}.", file=member) for member in others]
     return BackupCheck(len(runs), problems[:MOST_PROBLEMS])

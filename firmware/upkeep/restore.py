@@ -11,7 +11,7 @@ from msgspec import Struct
 from firmware.control.protocol import Column
 from firmware.durable import replacing
 from firmware.records.disk import disk_space
-from firmware.records.errors import ConflictError, DamagedError
+from firmware.records.errors import ConflictError, DamagedError, DamagedRecordError
 from firmware.records.outbox import CHANNELS
 from firmware.records.store import Store
 from firmware.upkeep.archive import DATABASE_MEMBER, RUN_MEMBER, RUNS_FOLDER, Archive, is_whole, opened
@@ -68,10 +68,10 @@ def stage_restore(
             with store.database.transaction():
                 succession = _copy(store, user) if as_copy else succeed(store, root, old, archive, user)
                 notes = _notes(store, succession, made_good)
-                if running := store.batches.latest_in("running"):
-                    reason = say("It was running when the backup was made.")
-                    store.batches.update(running.id, state="paused", pause_reason=reason)
-                store.fitted_column.doubt(_column_in_oven(old), user)
+                _pause(store)
+                # A damaged record is among the problems, and is no reason to refuse the others.
+                with suppress(DamagedRecordError):
+                    store.fitted_column.doubt(_column_in_oven(old), user)
                 remember_findings(store, Findings(problems=problems))
                 made = {"file": name, "created_at": archive.manifest.created_at, "problems": problems}
                 store.audit.record(user, "backup.restore", "records", new=made, reason=" ".join(notes))
@@ -81,6 +81,11 @@ def stage_restore(
             # Unpacking takes minutes. A batch begun meanwhile would be put aside as soon as it had finished.
             require_idle(replaced)
     return Restored(problems, notes)
+
+
+def _pause(store: Store) -> None:
+    if running := store.batches.latest_in("running"):
+        store.batches.update(running.id, state="paused", pause_reason=say("It was running when the backup was made."))
 
 
 def _copy(store: Store, user: str) -> Succession:

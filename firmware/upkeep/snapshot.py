@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from firmware.durable import claim, sweep
 from firmware.records.disk import RESERVE_BYTES, disk_space
-from firmware.records.errors import StorageError
+from firmware.records.errors import DamagedError, StorageError
 from firmware.records.folder import TUNING_NAME, DataFolder
 from firmware.records.numbering import UsedNumbers, used_numbers
 from firmware.records.store import Store
@@ -22,6 +22,7 @@ from methods.text import say
 MOST_PROBLEMS = 100
 _SPARE_FOLDERS = (Path("/var/tmp"), Path("/tmp"), Path("/dev/shm"))
 """Those that may be in memory come last."""
+_CHECKING_CACHE_KIB = 4096
 _PREFIX = ".retrogc-copy-"
 
 
@@ -60,7 +61,12 @@ def raw_runs(store: Store) -> list[RawRun]:
 
 
 def database_problems(store: Store) -> list[str]:
-    return verify_records(store)[:MOST_PROBLEMS]
+    """`store` is a copy that is soon closed, so it can have the cache that spares reading each page many times."""
+    store.database.rows(f"PRAGMA cache_size = -{_CHECKING_CACHE_KIB}")
+    problems = verify_records(store)
+    if store.database.damage:
+        raise store.database.damage
+    return problems[:MOST_PROBLEMS]
 
 
 def audit_end(store: Store) -> tuple[int, str]:
@@ -80,12 +86,16 @@ def snapshot(store: Store) -> Iterator[Snapshot]:
     with room_for_copy(store.folder.database.stat().st_size, store) as folder:
         copied = DataFolder(folder)
         copied.records.mkdir()
-        store.database.check_integrity()
         store.database.snapshot(copied.database)
-        with Store(folder) as copy:
-            runs, problems = raw_runs(copy), database_problems(copy)
-            unended = _members(copy, "sha256 = ''")
-            ends, used = audit_end(copy), used_numbers(copy.database)
+        try:
+            with Store(folder) as copy:
+                problems, runs = database_problems(copy), raw_runs(copy)
+                unended = _members(copy, "sha256 = ''")
+                ends, used = audit_end(copy), used_numbers(copy.database)
+        except DamagedError:
+            # So that the appliance learns of it, and the message names the original.
+            store.database.check_integrity()
+            raise
         found = {path.relative_to(root).as_posix() for path in store.folder.records.glob("runs/*/*.rgc")}
         # A run that was begun after the copy belongs to the next backup.
         others = (found & unended) | (found - _members(store, "1") - {run.member for run in runs})

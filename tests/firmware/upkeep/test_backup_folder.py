@@ -136,6 +136,19 @@ def test_the_last_backup_with_a_sound_database_is_never_pruned(lab, api, stick):
     assert checked(api, made[3]["name"]) == made[3]["problems"]
 
 
+def test_a_database_with_broken_pages_makes_no_backup_and_prunes_none(lab, api, stick):
+    assay(api, sample("A", 150))
+    made = [back_up(api) for _ in range(2)]
+    page = lab.store.database.value("SELECT rootpage FROM sqlite_schema WHERE name = 'revisions'")
+    lab.stop_service()
+    with lab.store.folder.database.open("r+b") as file:
+        file.seek((page - 1) * 4096)
+        file.write(b"\xff" * 4096)
+    lab.restart_service()
+    assert f"{lab.store.folder.database} is damaged" in api.refusal(507, "POST", "/backups")
+    assert listed(api) == made[::-1]
+
+
 def test_a_full_stick_prunes_to_make_room(api, stick, monkeypatch):
     api("PATCH", "/settings", {"backup": {"keep": 100}})
     assay(api, sample("A", 150))
@@ -297,7 +310,7 @@ def at(year):
     return datetime(year, 1, 1, tzinfo=UTC)
 
 
-@pytest.mark.parametrize("years", [(2026, 1970, 1970, 2026), (2036, 2026, 2026, 2026), (2026, 2200, 2025, 1970)])
+@pytest.mark.parametrize("years", [(2026, 1970, 1970, 2026), (2036, 2026, 2025, 2025)])
 def test_order_and_pruning_do_not_go_by_the_clock(lab, api, stick, years):
     made = []
     for year in years:

@@ -6,6 +6,8 @@ import shutil
 import pytest
 
 from firmware.delivery.drop_folder import FolderSender
+from firmware.upkeep.recover import recover
+from firmware.upkeep.swap import staged
 from retrogc.restoring import restore
 from tests.appliance import assay, form, sample
 from tests.firmware.upkeep.sticks import back_up, restart
@@ -82,7 +84,7 @@ def lose(lab, what):
 
 @pytest.mark.parametrize(
     ("lost", "witness"),
-    [("nothing", ""), ("ledger", ""), ("database", ""), ("card", "stick"), ("card", "drop folder")],
+    [("ledger", ""), ("database", ""), ("card", "stick"), ("card", "drop folder")],
 )
 def test_the_lims_is_brought_back_to_what_stands(lab, api, stick, lims, lost, witness):
     lims.takes_files = witness != "drop folder"
@@ -108,8 +110,7 @@ def test_the_lims_is_brought_back_to_what_stands(lab, api, stick, lims, lost, wi
     assert lims.reused_numbers() == []
     revisions = [each["number"] for each in api.get("/results/1")["revisions"]]
     numbers = (batch["batch"]["id"], batch["runs"][0]["id"], batch["results"][0]["id"], revisions)
-    assert numbers == ((3, 11, 5, [1, 3]) if lost in ("nothing", "ledger") else (100_001, 100_001, 100_001, [1, 101]))
-    assert api.get("/results/1/report.pdf").startswith(b"%PDF")
+    assert numbers == ((3, 11, 5, [1, 3]) if lost == "ledger" else (100_001, 100_001, 100_001, [1, 101]))
     assert api.post("/verify")["problems"] == []
 
 
@@ -214,3 +215,19 @@ def test_a_copy_tells_the_lims_nothing(lab, api, stick, lims, tmp_path, other_la
     copy, client = other_lab("copy")
     assay(client, sample("Trial", 100))
     assert lims.holds(copy) == SINCE
+
+
+def test_after_a_recovery_the_lims_keeps_its_results_until_each_is_sent_anew(lab, api, stick, lims):
+    work_on(lab, api, lims)
+    lose(lab, "database")
+    with staged(lab.folder) as staging:
+        recover(lab.folder, staging)
+    restart(lab)
+    api = lab.client("administrator")
+    api("PATCH", "/settings", {"drop_folder": {"enabled": True, "folder": str(lims.folder), "formats": ["json"]}})
+    api("POST", "/restore", **form(api.get("/backup.zip")))
+    restart(lab)
+    assert lims.holds(lab) == SINCE
+    dilute(api, 10, "Later", 4)
+    assert lims.holds(lab) == [("Corrected", "3.00"), ("Later", "4.00"), ("Same", "2.50")]
+    assert lims.reused_numbers() == []

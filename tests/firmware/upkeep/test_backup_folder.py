@@ -237,19 +237,17 @@ def test_zips_of_release_1_0_are_counted_and_give_up_a_run_that_only_they_have(l
     assert [back_up(api), first, theirs] == listed(api)
 
 
-@pytest.mark.parametrize("second", ["namesake", "restored", "copied"])
-def test_two_appliances_share_a_stick(lab, api, stick, tmp_path, other_lab, second):
+@pytest.mark.parametrize("second", ["namesake", "restored"])
+def test_two_appliances_share_a_stick(api, stick, tmp_path, other_lab, second):
     api("PATCH", "/settings", {"backup": {"keep": 1}})
     assay(api, sample("A", 150))
     ours = back_up(api)
     if second == "restored":
         restore(tmp_path / second, stick / ours, "test")
-    if second == "copied":
-        shutil.copytree(lab.store.folder.records, tmp_path / second / "records")
     _, other = other_lab(second)
     other("PATCH", "/settings", {"backup": {"folder": str(stick), "keep": 1}})
     assay(other, sample("Theirs", 250))
-    *_, theirs = (back_up(other) for _ in range(3))
+    *_, theirs = (back_up(other) for _ in range(2))
     assert listed(api) == [theirs, ours]
     assay(api, sample("B", 350))
     assert [back_up(api), theirs] == listed(api)

@@ -33,7 +33,7 @@ def test_a_run_is_mended_and_its_batch_computed_again(lab, api, stick, tmp_path,
     lab.appliance.workers["analyst"].step()
     assert not [each for each in api.get("/results")["results"] if each["passed"] and not each["provisional"]]
     if source == "folder":
-        assert api.post("/backups/mend") == {"mended": [4], "problems": []}
+        assert api.post("/backups/mend") == {"mended": [4], "records": [], "problems": []}
     elif source == "upload":
         assert api("POST", "/backups/mend-from-file", **form((tmp_path / "all.zip").read_bytes()))["mended"] == [4]
     else:

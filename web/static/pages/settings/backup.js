@@ -38,13 +38,13 @@ export async function show(page) {
 /** Refused here first: a browser that is cut off in the middle of sending shows no reason. */
 async function uploadBackup(path, file, options, limit) {
   const [size, { disk }] = [bytes(file.size), await get("/system")];
-  const instead = t("Put it in the backup folder, and use it from there.");
+  const refusal = (cause) => new Problem([cause, t("Put it in the backup folder, and use it from there.")].join(" "));
   if (file.size > limit) {
-    throw new Problem(`${t("This backup has {size}, and the limit is {limit}.", { size, limit: bytes(limit) })} ${instead}`);
+    throw refusal(t("This backup has {size}, and the limit is {limit}.", { size, limit: bytes(limit) }));
   }
   if (file.size > disk.free_bytes) {
     const free = bytes(disk.free_bytes);
-    throw new Problem(`${t("This backup has {size}, and the card has {free} free.", { size, free })} ${instead}`);
+    throw refusal(t("This backup has {size}, and the card has {free} free.", { size, free }));
   }
   const form = new FormData();
   if (options) form.append("options", JSON.stringify(options));

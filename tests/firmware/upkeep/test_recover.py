@@ -190,3 +190,15 @@ def test_what_release_1_0_recovered_waits_too(tmp_path, was_recovered):
         api = lab.client("operator")
         assert {method["id"] for method in api.get("/recovered")["methods"]} == (used if was_recovered else set())
         assert all(each["lapse"] for each in api.get("/calibrations")["calibrations"]) == was_recovered
+
+
+def test_a_column_that_was_fitted_while_a_run_waited_is_recovered_with_that_run(lab, api, recovered):
+    method_id = api.post("/methods", QUICK_METHOD)["id"]
+    api.post("/batches", {"method_id": method_id, "manual": True, "lines": [{"role": "sample"}]})
+    api.post("/batches/1/start")
+    lab.run_until(lambda: lab.link.status().waiting_for_injection)
+    api.post("/column-change", {"name": "New", "max_c": 300})
+    api.post("/inject")
+    lab.finish_batch()
+    store = recovered()[0].store
+    assert store.fitted_column.of_run(store.runs.get(1)).name == "New"

@@ -40,6 +40,8 @@ class BatchRecord(Struct, frozen=True, kw_only=True):
     """The failed checks that bear on the whole batch."""
     calibration_id: int | None
     refutes_calibration: bool
+    recording: bool = False
+    """It only holds one run that was recorded outside any batch."""
 
 
 class RunRecord(Struct, frozen=True, kw_only=True):
@@ -95,7 +97,9 @@ class Batches:
         return batch
 
     def page(self, limit: int, offset: int) -> list[BatchRecord]:
-        return self._database.listed(BatchRecord, f"{self._select} ORDER BY id DESC LIMIT ? OFFSET ?", limit, offset)
+        made = "WHERE NOT recording" if self._database.layout.sealed else ""
+        query = f"{self._select} {made} ORDER BY id DESC LIMIT ? OFFSET ?"
+        return self._database.listed(BatchRecord, query, limit, offset)
 
     def latest_in(self, state: BatchState) -> BatchRecord | None:
         found = self._database.listed(BatchRecord, f"{self._select} WHERE state = ? ORDER BY id DESC LIMIT 1", state)

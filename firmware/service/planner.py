@@ -137,6 +137,8 @@ class Planner:
             require_confirmed_batch(self._store, batch)
             self.require_room(batch, len(lines), len(lines) * self.method_of(batch).program.slice_count)
             added = [self._store.runs.add(batch_id, line.role, line.fields, vial=line.vial) for line in lines]
+            if batch.recording:
+                self._store.batches.update(batch_id, recording=False)
             self._queue_changed(batch, added)
             self._store.audit.record(user, "batch.add", f"batch {batch_id}", new=lines)
             return added

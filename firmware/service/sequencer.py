@@ -7,6 +7,7 @@ itself, though: a batch goes on only under the control process on which a person
 import logging
 import threading
 import uuid
+from collections.abc import Callable
 from contextlib import suppress
 
 import msgspec
@@ -39,31 +40,38 @@ class Sequencer:
     def __init__(self, store: Store, link: Link) -> None:
         self._store = store
         self._link = link
-        self._lock = threading.RLock()
+        self.lock = threading.RLock()
         # Held in memory as well, so that Stop holds even while the disk cannot be written.
         self._stopped = False
         self._amended: AmendContext | None = None
+        self.between_runs: Callable[[], bool] = lambda: False
+        """Called while no batch's run is in hand. True if it has put one in hand."""
+        self.after_step: Callable[[Status], None] = lambda status: None
 
     def step(self) -> None:
-        with self._lock:
+        with self.lock:
             status = self._link.status()
-            active = self._store.runs.active()
-            if active and active.uid == status.run_id:
+            self._step(status)
+            self.after_step(status)
+
+    def _step(self, status: Status) -> None:
+        active = self._store.runs.active()
+        if active and not (own := self._store.batches.get(active.batch_id)).recording:
+            if active.uid == status.run_id:
                 # The run was handed over with the limit that held then.
-                if column_limit.refusal(self._store, self._store.batches.get(active.batch_id), status):
+                if column_limit.refusal(self._store, own, status):
                     self._link.send(Stop())
                 elif status.elapsed_s is None:
                     self._amend(active)
                 return
-            if active:
-                self._close(active, status)
-            if batch := self._store.batches.latest_in("running"):
-                self._go_on(batch, status)
+            self._close(active, status)
+        if not self.between_runs() and (batch := self._store.batches.latest_in("running")):
+            self._go_on(batch, status)
 
     def start(self, batch_id: int, user: str) -> None:
         """Start a batch, or go on with a paused one."""
         store = self._store
-        with self._lock:
+        with self.lock:
             self.step()
             status = self._link.status()
             with store.database.transaction():
@@ -82,7 +90,7 @@ class Sequencer:
 
     def pause(self, batch_id: int, user: str) -> None:
         """Let the run in hand finish, and start no other."""
-        with self._lock:
+        with self.lock:
             batch = self._store.batches.get(batch_id)
             if batch.state != "running":
                 raise ConflictError(say("This batch is not running."))
@@ -94,7 +102,7 @@ class Sequencer:
         try:
             self._link.send(Stop())
         finally:
-            with self._lock:
+            with self.lock:
                 # Again, in case a batch was being started, or a run handed over, at the same moment.
                 self._stopped = True
                 with suppress(ControlUnavailableError):
@@ -128,7 +136,8 @@ class Sequencer:
             raise ConflictError(say("A batch is running already."))
         if restore_is_ready(self._store.folder.root):
             raise ConflictError(say("A backup is about to be restored. Start the batch when that is done."))
-        if status.state != "idle" and not (active and active.batch_id == batch.id):
+        waits_its_turn = active and (active.batch_id == batch.id or self._store.batches.get(active.batch_id).recording)
+        if status.state != "idle" and not waits_its_turn:
             raise ConflictError(say("The instrument is busy. Wait for it, or press Stop."))
 
     def _require_runnable(self, batch: BatchRecord, status: Status) -> None:
@@ -151,9 +160,9 @@ class Sequencer:
     def _go_on(self, batch: BatchRecord, status: Status) -> None:
         if self._finish_if_done(batch):
             return
-        if reason := self._hindrance(batch, status) or column_limit.refusal(self._store, batch, status):
+        if reason := self.hindrance(batch, status) or column_limit.refusal(self._store, batch, status):
             self._pause(batch, reason)
-        elif status.state == "idle":
+        elif status.state == "idle" and not self._store.runs.active():
             try:
                 self._begin(batch, status)
             except (InputError, OSError) as error:
@@ -169,7 +178,7 @@ class Sequencer:
             store.audit.record(APPLIANCE, "batch.finish", f"batch {batch.id}")
             return True
 
-    def _hindrance(self, batch: BatchRecord, status: Status) -> str:
+    def hindrance(self, batch: BatchRecord, status: Status) -> str:
         if status.fault:
             return status.fault.message
         # After the slash, the control process counts its stops.
@@ -221,7 +230,9 @@ class Sequencer:
             log.warning("The control process did not confirm %s", run.label)
         except InputError:
             store.runs.update(run.id, state="queued", sequence=None)
-            raise
+            # A start contact that came first is this line's injection, and is adopted at the next step.
+            if not self._link.status().unannounced:
+                raise
 
     def _close(self, run: RunRecord, status: Status) -> None:
         store = self._store
@@ -268,7 +279,7 @@ class Sequencer:
             return too_hot
         if status.last_run and status.last_run.run_id == run.uid and not (status.fault or self._stopped):
             return status.last_run.reason
-        return self._hindrance(batch, status) or batch.pause_reason or STOPPED
+        return self.hindrance(batch, status) or batch.pause_reason or STOPPED
 
     def _pause(self, batch: BatchRecord, reason: str, user: str = APPLIANCE) -> None:
         with self._store.database.transaction():

@@ -87,12 +87,12 @@ class ComparisonQuery(Struct, frozen=True, kw_only=True):
 @route("GET", "/calibrations", "read")
 def list_calibrations(call: Call, query: Paging) -> CalibrationList:
     """Stored calibrations, newest first."""
-    found = call.store.calibrations.page(query.limit + 1, query.offset)
+    found, next_offset = query.with_gaps(call.store.calibrations.page)
     summaries = []
-    for record in found[: query.limit]:
+    for record in found:
         with suppress(DamagedRecordError):
             summaries.append(_summary(call, record))
-    return CalibrationList(summaries, query.next_offset(len(found)))
+    return CalibrationList(summaries, next_offset)
 
 
 @route("GET", "/calibrations/{calibration_id}", "read")

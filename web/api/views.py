@@ -44,6 +44,8 @@ class RunSummary(Struct, frozen=True, kw_only=True):
     notes: list[str]
     problem: str
     """What must still be entered before a queued run can be made."""
+    recording: bool
+    """It was recorded outside any batch."""
 
 
 class BatchSummary(Struct, frozen=True, kw_only=True):
@@ -63,6 +65,7 @@ class BatchSummary(Struct, frozen=True, kw_only=True):
     problem: str
     """Why there are no results yet."""
     analysing: bool
+    recording: bool
 
 
 def entered(run: RunRecord | RunSummary) -> object:
@@ -113,6 +116,7 @@ def run_summaries(appliance: Appliance, runs: list[RunRecord]) -> list[RunSummar
                 sha256=run.sha256,
                 notes=run.notes,
                 problem=line_problem(method, run) if run.state == "queued" else "",
+                recording=batches[run.batch_id].recording,
             )
         )
     return summaries
@@ -137,6 +141,7 @@ def batch_summary(appliance: Appliance, batch: BatchRecord) -> BatchSummary:
         pause_reason=batch.pause_reason,
         problem=batch.problem,
         analysing=batch.needs_analysis,
+        recording=batch.recording,
     )
 
 

@@ -1,6 +1,8 @@
-"""Ten real minutes at 50 Hz through the real drivers on emulated chips, while the appliance is used hard.
+"""Ten real minutes of two signals at 50 Hz, through the real drivers on emulated chips, under hard use.
 
-usage: python -m benchmarks.load [MINUTES]
+usage: python -m benchmarks.load [MINUTES] [ads1115 | ads1256 | one]
+
+The signals are on two ADS1115s unless the second word says that they share an ADS1256, or that there is only one.
 """
 
 import itertools
@@ -19,7 +21,7 @@ from hw_sim.chips.standins import install
 from tests.programs import wait_for
 from tests.served import Served
 
-PROFILE = Path(__file__).parents[1] / "deploy/profiles/control.toml"
+PROFILES = Path(__file__).parents[1] / "deploy/profiles"
 LIVE_PAGES = 20
 SLICE_HZ = 50
 MB = 1e6
@@ -42,25 +44,37 @@ def repeat(job: Callable[[], object], every_s: float, done: threading.Event, too
     return thread
 
 
+def profile_text(signals: str) -> str:
+    """The example that controls an oven, with the signals of another."""
+    control = (PROFILES / "control.toml").read_text("utf-8")
+    if signals == "one":
+        return control
+    two = (PROFILES / f"two-{signals}.toml").read_text("utf-8")
+    return two.partition("\n[remote]")[0] + control[control.index("\n[oven]") :]
+
+
 def main() -> None:
     minutes = float(sys.argv[1]) if len(sys.argv) > 1 else 10.0
     ramp = {"rate_c_per_min": 10, "final_c": 40 + 8 * minutes, "hold_min": 0.2 * minutes}
     program = {"initial_c": 40, "ramps": [ramp], "equilibrate_min": 0.2, "slice_hz": SLICE_HZ}
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
+        profile = folder / "hardware.toml"
+        profile.write_text(profile_text(sys.argv[2] if len(sys.argv) > 2 else "ads1115"), "utf-8")
         with Served(folder / "data", "--sim", "--demo", "--speed", 10_000) as demo:
             demo.set_up()
             wait_for(lambda: demo.get("/batches/1")["batch"]["state"] == "finished", 600)
-        with Served(folder / "data", "--hardware", PROFILE, env=install(folder, PROFILE).env) as served:
+        with Served(folder / "data", "--hardware", profile, env=install(folder, profile).env) as served:
             served.token = demo.token
             served.start_batch(program, 1)
             run_id = wait_for(lambda: served.get("/status")["run"])["id"]
             wait_for(lambda: served.get("/status")["state"] == "acquire", 900)
             use_hard(served, run_id)
         journal = read_journal(DataFolder(folder / "data").journals()[-1])
-    marks, expected = journal.trace.marks, round(minutes * 60 * SLICE_HZ)
-    marked = 0 if marks is None else (marks != 0).sum()
-    print(f"slices: {journal.trace.signal.size} of {expected}, {marked} marked (target: all, and none marked)")
+    expected = round(minutes * 60 * SLICE_HZ)
+    for number, trace in enumerate(filter(None, (journal.trace, journal.trace.second)), 1):
+        marked = 0 if trace.marks is None else (trace.marks != 0).sum()
+        print(f"signal {number}: {trace.signal.size} slices of {expected}, {marked} marked (target: all, none marked)")
     print(f"oven's worst departure from its program: {journal.ending and journal.ending.oven_error_c} °C")
 
 
@@ -69,8 +83,8 @@ def use_hard(served: Served, run_id: int) -> None:
     languages = itertools.cycle(("en", "ru", "fa"))
 
     def live_page() -> None:
-        served.get("/status")
-        served.get(f"/runs/{run_id}/trace?points=1600")
+        for number, _ in enumerate(served.get("/status")["control"]["signals"], 1):
+            served.get(f"/runs/{run_id}/trace?points=1600" + (f"&signal={number}" if number > 1 else ""))
 
     threads = [repeat(live_page, 1.0, done, live_s) for _ in range(LIVE_PAGES)]
     threads += [

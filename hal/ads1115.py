@@ -65,7 +65,7 @@ class Ads1115(PolledConverter):
         self._library = require("adafruit_ads1x15", "retrogc[pi]")
         self._bus, self._settings = BusioI2c(bus), settings
         self._mv_per_code = [
-            1000 * full_scale_v / 32768 * (1 + signal.source_ohms / input_ohms) / signal.gain
+            1000 * full_scale_v / 32768 * (1 + signal.source_ohms / input_ohms) / signal.signed_gain
             for _, full_scale_v, input_ohms in _RANGES
         ]
         self._widest = max(index for index, (_, volts, _) in enumerate(_RANGES) if volts >= signal.converter_max_v)
@@ -149,7 +149,7 @@ class Ads1115(PolledConverter):
         if ended_s is None:
             return None
         signal_mv = code * self._mv_per_code[self._range]
-        return self._reading(ended_s - self._cadence.period_s / 2, signal_mv, abs(code) >= _TOP_CODE)
+        return self._channel.reading(ended_s - self._cadence.period_s / 2, signal_mv, abs(code) >= _TOP_CODE)
 
     def _resume(self, code: int, now_s: float) -> None:
         """A result that never changes is a very quiet signal, or a stopped chip. After a restart we know which."""

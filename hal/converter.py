@@ -20,6 +20,28 @@ class ChipError(Exception):
     """The chip answered, but not as one in working order does. What it last gave is in doubt."""
 
 
+class Channel:
+    """One signal's readings: in order of time, and marked where its output saturates."""
+
+    def __init__(self, signal: Signal) -> None:
+        self._min_mv, self._max_mv = signal.lowest_mv, signal.max_mv
+        self._last: Reading | None = None
+
+    def reading(self, time_s: float, signal_mv: float, at_rail: bool) -> Reading:
+        if self._last is not None and time_s <= self._last.time_s:
+            time_s = self._last.time_s + 1e-6
+        self._last = Reading(time_s, signal_mv, at_rail or not self._min_mv < signal_mv < self._max_mv)
+        return self._last
+
+    def doubt(self) -> Sequence[Reading]:
+        """Repeat the last reading, once, as stale: a restart can be too quick to leave a gap that marks the slice."""
+        last = self._last
+        if last is None or last.stale:
+            return ()
+        self._last = last._replace(time_s=math.nextafter(last.time_s, math.inf), stale=True)
+        return (self._last,)
+
+
 class PolledConverter(ABC):
     """A chip that converts all the time and holds only its latest result."""
 
@@ -30,9 +52,7 @@ class PolledConverter(ABC):
         self._cadence = Cadence(self._period_s)
         self.poll_s = max(SHORTEST_POLL_S, self._period_s / 2)
         self.max_gap_s = max(_MAX_GAP_S, 4 * self._period_s)
-        self._max_mv = signal.max_mv
-        self._min_mv = -math.inf if signal.min_mv is None else signal.min_mv
-        self._last: Reading | None = None
+        self._channel = Channel(signal)
         self._alive_s = clock.now_s()
         self._trouble = "no result came"
         self._steps: Iterator[float] | None = self._start()
@@ -56,9 +76,13 @@ class PolledConverter(ABC):
 
     def read(self) -> Sequence[Reading]:
         readings = self._advance()
-        if not readings and self._clock.now_s() - self._alive_s > TIMEOUT_S:
-            raise self._silence()
+        if not readings:
+            self.require_alive()
         return readings
+
+    def require_alive(self) -> None:
+        if self._clock.now_s() - self._alive_s > TIMEOUT_S:
+            raise self._silence()
 
     def _silence(self) -> HardwareError:
         return HardwareError(f"The {self._name} does not answer ({self._trouble}). {self._remedy}")
@@ -80,7 +104,7 @@ class PolledConverter(ABC):
             return self._doubt()
         if reading is None:
             return ()
-        self._last, self._alive_s = reading, reading.time_s
+        self._alive_s = reading.time_s
         return (reading,)
 
     def _busy(self) -> bool:
@@ -99,14 +123,4 @@ class PolledConverter(ABC):
         self._steps = self._start()
 
     def _doubt(self) -> Sequence[Reading]:
-        """Repeat the last reading, once, as stale: a restart can be too quick to leave a gap that marks the slice."""
-        last = self._last
-        if last is None or last.stale:
-            return ()
-        self._last = last._replace(time_s=math.nextafter(last.time_s, math.inf), stale=True)
-        return (self._last,)
-
-    def _reading(self, time_s: float, signal_mv: float, at_rail: bool) -> Reading:
-        if self._last is not None and time_s <= self._last.time_s:
-            time_s = self._last.time_s + 1e-6
-        return Reading(time_s, signal_mv, at_rail or not self._min_mv < signal_mv < self._max_mv)
+        return self._channel.doubt()

@@ -5,14 +5,22 @@ from collections.abc import Mapping
 from contextlib import ExitStack, closing
 
 from hal.ads1115 import Ads1115
-from hal.ads1256 import Ads1256
+from hal.ads1256 import Ads1256, TwoPairAds1256
 from hal.buses import Buses, Gpio, PiBuses, Spi
 from hal.clock import MonotonicClock
 from hal.converter import PolledConverter
 from hal.errors import HardwareError, SensorError
-from hal.interfaces import Clock, Oven, Rig, Thermometer
+from hal.interfaces import Clock, Converter, Oven, Rig, Thermometer
 from hal.pins import ChipPins, Heartbeat, Inverted, PinInput, PinOutput, PinSelectedSpi, use_bcm_numbers
-from hal.profile_model import Ads1115Settings, Max31855Settings, OutputPin, OvenSettings, Profile, ThermocoupleSettings
+from hal.profile_model import (
+    Ads1115Settings,
+    Max31855Settings,
+    OutputPin,
+    OvenSettings,
+    Profile,
+    SecondPairSettings,
+    ThermocoupleSettings,
+)
 from hal.thermocouples import Max31855, Max31856, ProbeError
 
 _START_TIMEOUT_S = 1.0
@@ -37,20 +45,22 @@ def open_rig(profile: Profile, buses: Buses | None = None, clock: Clock | None =
             for key, pin in profile.thermocouple_select_pins.items()
         }
         try:
-            converter = _open_converter(profile, buses, clock, stack)
+            converter, second = _open_converters(profile, buses, clock, stack)
             thermometers = {}
             for key, chip in profile.oven.thermocouples.items() if profile.oven else ():
                 spi = stack.enter_context(closing(buses.spi(chip.chip_select)))
                 thermometers[key] = _open_thermometer(key, chip, spi, selects.get(key), clock)
         except OSError as error:
             raise HardwareError(f"The SPI bus cannot be set up ({error}). See docs/install.md.") from error
-        converter.wait_until_running(_START_TIMEOUT_S)
+        _await_signal([each for each in (converter, second) if isinstance(each, PolledConverter)])
         for output in reversed(outputs.values()):
             stack.callback(output.set, False)  # last in, first out: the heater goes first, and every step is tried
         return Rig(
             name=profile.name,
             clock=clock,
             converter=converter,
+            second_converter=second,
+            signal_names=(profile.signal.name, profile.second_signal.name if profile.second_signal else ""),
             oven=_oven(profile.oven, thermometers, outputs, inputs) if profile.oven else None,
             injector=outputs.get("remote.injector"),
             relays={name: outputs[f"relays.{name}"] for name in profile.relays},
@@ -88,12 +98,33 @@ def _open_outputs(profile: Profile, buses: Buses) -> dict[str, PinOutput]:
     return outputs
 
 
-def _open_converter(profile: Profile, buses: Buses, clock: Clock, stack: ExitStack) -> PolledConverter:
-    settings = profile.converter
+def _open_converters(
+    profile: Profile, buses: Buses, clock: Clock, stack: ExitStack
+) -> tuple[PolledConverter, Converter | None]:
+    settings, other, other_signal = profile.converter, profile.second_converter, profile.second_signal
+    second = None
+    if isinstance(other, Ads1115Settings) and other_signal:
+        second = Ads1115(stack.enter_context(closing(buses.i2c())), clock, other, other_signal)
     if isinstance(settings, Ads1115Settings):
-        return Ads1115(stack.enter_context(closing(buses.i2c())), clock, settings, profile.signal)
+        return Ads1115(stack.enter_context(closing(buses.i2c())), clock, settings, profile.signal), second
     pins = ChipPins(_gpio(buses), settings.select_pin, settings.ready_pin, settings.hold_high_pins)
-    return Ads1256(stack.enter_context(closing(buses.spi(settings.chip_select))), pins, clock, settings, profile.signal)
+    spi = stack.enter_context(closing(buses.spi(settings.chip_select)))
+    if isinstance(other, SecondPairSettings) and other_signal:
+        chip = TwoPairAds1256(spi, pins, clock, settings, profile.signal, other.input, other_signal)
+        return chip, chip.second
+    return Ads1256(spi, pins, clock, settings, profile.signal), second
+
+
+def _await_signal(chips: list[PolledConverter]) -> None:
+    """One that answers is enough to start on. The other is tried for ever, and shown as failed meanwhile."""
+    failures = []
+    for chip in chips:
+        try:
+            chip.wait_until_running(_START_TIMEOUT_S)
+        except HardwareError as error:
+            failures.append(error)
+    if len(failures) == len(chips):
+        raise failures[0]
 
 
 def _open_thermometer(

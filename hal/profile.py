@@ -12,7 +12,7 @@ import msgspec
 
 from hal.errors import HardwareError
 from hal.profile_checks import problems
-from hal.profile_model import KEYS_OF_VERSION_2, PROFILE_VERSION, InputPin, OutputPin, Profile
+from hal.profile_model import KEYS_SINCE_VERSION, PROFILE_VERSION, Ads1256Settings, InputPin, OutputPin, Profile
 
 __all__ = ["INSTALLED_PROFILE", "Profile", "load_profile"]
 
@@ -76,8 +76,12 @@ def _convert(data: dict[str, Any]) -> Profile:
         raise HardwareError("this profile is for a newer RetroGC; upgrade the software")
     if type(version) is not int or version < 1:
         raise HardwareError(f"a hardware profile begins with version = {PROFILE_VERSION}")
-    if version == 1 and (new := [key for key in KEYS_OF_VERSION_2 if _value_at(data, key) is not None]):
-        raise HardwareError(f"a version 1 profile cannot have {', '.join(new)}; change version to 2")
+    new = {
+        key: since for key, since in KEYS_SINCE_VERSION.items() if since > version and _value_at(data, key) is not None
+    }
+    if new:
+        keys, needed = ", ".join(new), max(new.values())
+        raise HardwareError(f"a version {version} profile cannot have {keys}; change version to {needed}")
     try:
         return msgspec.convert(data, Profile)
     except msgspec.ValidationError as error:
@@ -104,7 +108,9 @@ def _name_at_fault(table: dict[str, Any], kind: type) -> str:
     return "*"
 
 
-def _hint(key: str, known: list[str]) -> str:
+def _hint(place: str, key: str, known: list[str]) -> str:
+    if place == "second_converter" and key in Ads1256Settings.__struct_fields__:
+        return "a second pair of the ADS1256 takes only input, and shares the rest with [converter]"
     if key in known:
         return "it is for the other chip"
     near = difflib.get_close_matches(key.lower(), known, 1)
@@ -117,7 +123,7 @@ def _in_plain_words(message: str) -> str:
     inside = f"{key}." if key else ""
     if match := re.fullmatch(r"Object contains unknown field `(.*)`", cause, re.DOTALL):
         known = sorted({name for kind in _types_at(key) for name in _fields(kind)})
-        return f"unknown key {inside}{match[1]} ({_hint(match[1], known)})"
+        return f"unknown key {inside}{match[1]} ({_hint(key, match[1], known)})"
     if match := re.fullmatch(r"Object missing required field `(.*)`", cause):
         return f"{inside}{match[1]} is missing"
     if cause.startswith("Invalid") and (choices := _choices(key)):

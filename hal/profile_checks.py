@@ -10,6 +10,8 @@ from hal.profile_model import (
     Max31855Settings,
     OvenSettings,
     Profile,
+    SecondPairSettings,
+    Signal,
     ThermocoupleSettings,
 )
 
@@ -37,7 +39,10 @@ def problems(profile: Profile) -> Iterator[str]:
         yield "name must be one line of text"
     yield from _pin_problems(profile)
     yield from _level_problems(profile)
-    yield from _signal_problems(profile)
+    yield from _signal_problems("signal", profile.signal, profile.converter)
+    if isinstance(profile.converter, Ads1256Settings):
+        yield from _pair_problems("converter", profile.converter.input)
+    yield from _second_signal_problems(profile)
     if profile.oven:
         yield from _oven_problems(profile.oven)
         yield from _chip_select_problems(profile, profile.oven)
@@ -89,28 +94,55 @@ def _level_problems(profile: Profile) -> Iterator[str]:
             yield f'{key}: with pull = "none" an unplugged wire could read as anything; leave pull out'
 
 
-def _signal_problems(profile: Profile) -> Iterator[str]:
-    signal, converter = profile.signal, profile.converter
+def _signal_problems(key: str, signal: Signal, converter: Ads1115Settings | Ads1256Settings) -> Iterator[str]:
+    if signal.name:
+        yield from _name_problems(f"{key}.name", [signal.name])
+    # One that goes below zero is lifted to the middle of what the inputs take, and has half of that each way.
+    share = 1.0 if signal.polarity == "positive" else 0.5
     if isinstance(converter, Ads1115Settings):
-        limit_v = converter.supply_v
+        limit_v = share * converter.supply_v
     else:
-        limit_v = min(3.0 if converter.buffer else 5.0, 2 * converter.reference_v)
-        yield from _ads1256_problems(converter, signal.source_ohms)
+        limit_v = min(share * (3.0 if converter.buffer else 5.0), 2 * converter.reference_v)
+        if not converter.buffer and signal.source_ohms > 100:
+            yield "converter.buffer: without its buffer the ADS1256 loads a source of over 100 Ω; set buffer = true"
     if signal.converter_max_v > limit_v:
         yield (
-            f"signal: the converter would get {signal.converter_max_v:.3g} V, and takes at most {limit_v:g} V; "
-            "fit a divider and give its ratio as signal.gain"
+            f"{key}: the converter would get {signal.converter_max_v:.3g} V, and takes at most {limit_v:g} V; "
+            f"fit a divider and give its ratio as {key}.gain"
         )
     if signal.converter_max_v < _SMALLEST_USEFUL_V:
-        yield "signal: the converter would get less than 0.5 mV at full scale; check max_mv and gain"
+        yield f"{key}: the converter would get less than 0.5 mV at full scale; check max_mv and gain"
 
 
-def _ads1256_problems(converter: Ads1256Settings, source_ohms: float) -> Iterator[str]:
-    pair = converter.input.split("-")
+def _pair_problems(key: str, inputs: str) -> Iterator[str]:
+    pair = inputs.split("-")
     if len(pair) != 2 or pair[0] == pair[1] or not set(pair) <= set(ADS1256_INPUTS):
-        yield 'converter.input must be two different inputs out of AIN0 to AIN7 and AINCOM, such as "AIN2-AIN3"'
-    if not converter.buffer and source_ohms > 100:
-        yield "converter.buffer: without its buffer the ADS1256 loads a source of over 100 Ω; set buffer = true"
+        yield f'{key}.input must be two different inputs out of AIN0 to AIN7 and AINCOM, such as "AIN2-AIN3"'
+
+
+def _second_signal_problems(profile: Profile) -> Iterator[str]:
+    signal, first, second = profile.second_signal, profile.converter, profile.second_converter
+    if signal is None or second is None:
+        if signal or second:
+            yield f"{'second_converter' if signal else 'second_signal'} is missing; a second detector needs both tables"
+        return
+    if len({"", profile.signal.name.casefold(), signal.name.casefold()}) < 3:
+        yield 'signal.name and second_signal.name must be two different names, such as "FID" and "TCD"'
+    if not isinstance(second, SecondPairSettings):
+        yield from _signal_problems("second_signal", signal, second)
+        if isinstance(first, Ads1115Settings) and first.address == second.address:
+            yield (
+                f"second_converter.address: {second.address:#x} is the first ADS1115's; "
+                "the second needs its own, such as 0x49 with ADDR joined to VDD"
+            )
+    elif isinstance(first, Ads1256Settings):
+        yield from _signal_problems("second_signal", signal, first)
+        yield from _pair_problems("second_converter", second.input)
+        ours, theirs = second.input.split("-"), first.input.split("-")
+        if ours[0] in theirs or theirs[0] in ours:
+            yield f"second_converter.input: {second.input} and {first.input} may share only their second input"
+    else:
+        yield "second_converter.chip: an ADS1256 can take the second signal only if it takes the first too"
 
 
 def _oven_problems(oven: OvenSettings) -> Iterator[str]:

@@ -1,17 +1,22 @@
 """What a hardware profile holds. Pins go by their BCM (GPIO) numbers."""
 
+import math
 from typing import Annotated, Literal
 
 from msgspec import Meta, Struct
 
-PROFILE_VERSION = 2
-KEYS_OF_VERSION_2 = (
-    "oven.interlocks",
-    "oven.contactor_closed",
-    "oven.second_thermocouple",
-    "oven.thermocouple.select_pin",
-    "oven.flap_shut",
-)
+PROFILE_VERSION = 3
+KEYS_SINCE_VERSION = {
+    "oven.interlocks": 2,
+    "oven.contactor_closed": 2,
+    "oven.second_thermocouple": 2,
+    "oven.thermocouple.select_pin": 2,
+    "oven.flap_shut": 2,
+    "signal.name": 3,
+    "signal.polarity": 3,
+    "second_signal": 3,
+    "second_converter": 3,
+}
 
 Pin = Annotated[int, Meta(ge=0, le=27)]
 Level = Literal["high", "low"]
@@ -43,6 +48,9 @@ class HeartbeatPin(_Table, frozen=True, kw_only=True):
 class Signal(_Table, frozen=True, kw_only=True):
     """The chromatograph's output, and what lies between it and the converter."""
 
+    name: Annotated[str, Meta(max_length=32)] = ""
+    polarity: Literal["positive", "negative", "bipolar"] = "positive"
+    """Which way its peaks go. A negative signal is turned over, and the limits are those of what is recorded."""
     max_mv: Annotated[float, Meta(ge=0.1, le=20_000)]
     min_mv: Annotated[float, Meta(ge=-20_000, lt=0)] | None = None
     """The output is taken to be saturated at and beyond these two."""
@@ -51,6 +59,14 @@ class Signal(_Table, frozen=True, kw_only=True):
     source_ohms: Annotated[float, Meta(ge=0, le=20_000)] = 0.0
     """The resistance that the converter sees, looking back into the divider and filter. The ADS1115 loads it
     differently on each range, and that is corrected for."""
+
+    @property
+    def lowest_mv(self) -> float:
+        return self.min_mv or (-self.max_mv if self.polarity == "bipolar" else -math.inf)
+
+    @property
+    def signed_gain(self) -> float:
+        return -self.gain if self.polarity == "negative" else self.gain
 
     @property
     def converter_max_v(self) -> float:
@@ -77,6 +93,12 @@ class Ads1256Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="
     ready_pin: Pin = 17
     hold_high_pins: tuple[Pin, ...] = (18, 27, 23)
     """RESET, SYNC/PDWN and the chip select of the board's DAC."""
+
+
+class SecondPairSettings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="ads1256"):
+    """Two more inputs of the first signal's ADS1256, whose other settings they share."""
+
+    input: str = "AIN4-AIN5"
 
 
 class Max31855Settings(_Table, frozen=True, kw_only=True, tag_field="chip", tag="max31855"):
@@ -134,6 +156,8 @@ class Profile(_Table, frozen=True, kw_only=True):
     name: Annotated[str, Meta(max_length=60)]
     signal: Signal
     converter: Ads1115Settings | Ads1256Settings
+    second_signal: Signal | None = None
+    second_converter: Ads1115Settings | SecondPairSettings | None = None
     oven: OvenSettings | None = None
     remote: Remote = Remote()
     relays: dict[str, OutputPin] = {}

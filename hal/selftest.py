@@ -6,10 +6,11 @@ from collections.abc import Generator, Iterator
 
 from hal import selftest_oven
 from hal.errors import HardwareError
-from hal.interfaces import Clock, Finding, Output, Reading, Rig
+from hal.interfaces import Clock, Converter, Finding, Output, Reading, Rig
 
 LISTEN_S = 10.0
 PULSE_S = 1.0
+_PARTS = (("Converter", "Signal"), ("Second converter", "Second signal"))
 _SLICE_S = 0.2  # whole cycles of both 50 and 60 Hz
 
 
@@ -28,15 +29,20 @@ def run(rig: Rig, pulse_relays: bool = False) -> list[Finding]:
 
 def steps(rig: Rig, pulse_relays: bool = False) -> Generator[float, None, list[Finding]]:
     """Yields the time at which to go on. Closing it part-way puts off whatever it had switched on."""
-    signal, temperatures = _SignalWatch(rig), selftest_oven.TemperatureWatch(rig.oven) if rig.oven else None
+    signals = [_SignalWatch(each, rig.clock, parts) for each, parts in zip(rig.converters, _PARTS, strict=False)]
+    temperatures = selftest_oven.TemperatureWatch(rig.oven) if rig.oven else None
+    poll_s = min(selftest_oven.THERMOMETER_EVERY_S, *(converter.poll_s for converter in rig.converters))
     end_s = rig.clock.now_s() + LISTEN_S
     while (now_s := rig.clock.now_s()) < end_s:
-        signal.poll()
+        for signal in signals:
+            signal.poll()
         if temperatures:
             temperatures.poll(now_s)
-        yield now_s + min(rig.converter.poll_s, selftest_oven.THERMOMETER_EVERY_S)
-    signal.poll()
-    findings = signal.findings()
+        yield now_s + poll_s
+    findings = []
+    for signal in signals:
+        signal.poll()
+        findings += signal.findings()
     if temperatures:
         findings += temperatures.findings()
     findings += _input_findings(rig)
@@ -48,9 +54,10 @@ def steps(rig: Rig, pulse_relays: bool = False) -> Generator[float, None, list[F
 class _SignalWatch:
     """Keeps sums rather than readings, so that judging them takes no time."""
 
-    def __init__(self, rig: Rig) -> None:
-        self._rig = rig
-        self._start_s = self._last_s = rig.clock.now_s()
+    def __init__(self, converter: Converter, clock: Clock, parts: tuple[str, str]) -> None:
+        self._converter = converter
+        self._chip, self._signal = parts
+        self._start_s = self._last_s = clock.now_s()
         self._last: Reading | None = None
         self._count = self._clipped = self._stale = 0
         self._longest_gap_s = 0.0
@@ -59,7 +66,7 @@ class _SignalWatch:
 
     def poll(self) -> None:
         try:
-            readings = self._rig.converter.read()
+            readings = self._converter.read()
         except HardwareError as error:
             self._error = str(error)
             return
@@ -82,25 +89,27 @@ class _SignalWatch:
         heard_s = self._last_s - self._start_s
         means_mv = self._areas[1 : int(heard_s / _SLICE_S)]
         if self._error or heard_s < LISTEN_S - 1:
-            return [Finding("Converter", False, self._error or "The readings stopped. Check the converter's wires.")]
+            return [Finding(self._chip, False, self._error or "The readings stopped. Check the converter's wires.")]
         gap_s = self._longest_gap_s
         rate = f"{self._count / heard_s:.0f} readings a second; the longest gap was {1000 * gap_s:.0f} ms."
-        if self._stale or gap_s > self._rig.converter.max_gap_s:
-            converter = Finding("Converter", False, f"{rate} Readings were lost: check the wires and the Pi's load.")
+        if self._stale or gap_s > self._converter.max_gap_s:
+            converter = Finding(self._chip, False, f"{rate} Readings were lost: check the wires and the Pi's load.")
         else:
-            converter = Finding("Converter", True, rate)
+            converter = Finding(self._chip, True, rate)
         return [converter, self._signal_finding(means_mv)]
 
     def _signal_finding(self, means_mv: list[float]) -> Finding:
         level = f"Level {statistics.fmean(means_mv):.4g} mV"
         if self._clipped:
-            return Finding("Signal", False, f"{level}, and clipped. Check the detector's zero and the signal wires.")
+            return Finding(
+                self._signal, False, f"{level}, and clipped. Check the detector's zero and the signal wires."
+            )
         line = statistics.linear_regression(range(len(means_mv)), means_mv)
         squares = [(value - line.intercept - line.slope * index) ** 2 for index, value in enumerate(means_mv)]
         noise_uv = 1000 * math.sqrt(sum(squares) / (len(squares) - 2))
         drift_uv_per_min = 1000 * line.slope * 60 / _SLICE_S
         detail = f"{level}; noise {noise_uv:.2f} µV rms at 5 Hz; drift {drift_uv_per_min:+.1f} µV/min."
-        return Finding("Signal", True, detail)
+        return Finding(self._signal, True, detail)
 
 
 def _input_findings(rig: Rig) -> Iterator[Finding]:

@@ -64,6 +64,7 @@ class SimulatedGC:
         """0.01 makes every retention time 1 % longer, from the next injection on."""
         self.start_pulse_s = start_pulse_s
         self.on_start: list[Callable[[float], None]] = []
+        self.on_stop: list[Callable[[], None]] = []
         self.relays: dict[str, bool] = {}
         self.truth: Mapping[str, float] = {}
         """What the last injection held, under the keys of its method's results."""
@@ -86,6 +87,7 @@ class SimulatedGC:
         self._contactor_until_s = self._burst_until_s = -inf
         self._start_s: float | None = None
         self._unannounced_s: float | None = None
+        self._announced_stop_s: float | None = None
 
     # What is wired to it.
 
@@ -282,6 +284,10 @@ class SimulatedGC:
             self._time_s = until_s
         if self._faults and now_s >= self._burst_until_s and Fault.THERMOCOUPLE_BURST in self._faults:
             self._switch_fault(Fault.THERMOCOUPLE_BURST, False)
+        if self._announced_stop_s != self._programmer.ended_s:
+            self._announced_stop_s = self._programmer.ended_s
+            for callback in self.on_stop:
+                callback()
         if self._unannounced_s is not None:
             self._announce_start(self._unannounced_s)
         return self._oven

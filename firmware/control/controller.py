@@ -167,7 +167,7 @@ class Controller:
         self._standing = (oven.begin_step(interval_s, now_s, pulsing) if oven else None) or self._signals.fault
         self._runs.contact.watch(now_s)
         stop_edge_s = rig.stop.take_edge_s() if rig.stop else None
-        self._gc_ready = rig.ready.active() if rig.ready else None
+        self._look_at_ready()
         # A self-test that switches nothing may finish first: it is how the cause of a fault is found.
         if self._standing and not self._fault and not (isinstance(job, Tester) and not job.pulse_relays):
             raise FaultError(self._standing)
@@ -190,6 +190,9 @@ class Controller:
             oven.end_step()
         self._record_unannounced()
         self._runs.prepare_simulator()
+
+    def _look_at_ready(self) -> None:
+        self._gc_ready = self.rig.ready.active() if self.rig.ready else None
 
     def _record_unannounced(self) -> None:
         if (edge_s := self._runs.take_unannounced_s()) is not None:
@@ -253,9 +256,11 @@ class Controller:
             case protocol.SimulatorInject():
                 training.inject_from_panel(self.rig)
                 self._hear_start_now()
+                self._look_at_ready()
             case _:
                 self._hear_start_now()
                 self._direct_run(command)
+                self._look_at_ready()
 
     def _direct_run(self, command: RunCommand) -> None:
         runs, now_s = self._runs, self.rig.clock.now_s()

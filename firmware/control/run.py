@@ -107,7 +107,7 @@ class Run:
     def hear_start(self, edge_s: float, now_s: float) -> bool:
         """A start contact. False where it is not this run's business, but the beginning of the next."""
         if self.origin_s is None:
-            if edge_s >= self._accepted_s:
+            if edge_s >= self._accepted_s or self._oven is None:
                 if self.state != "inject" and self._preparation and not self._preparation.ready:
                     raise FaultError(faults.early_start())
                 self.begin(min(edge_s, now_s), by_contact=True)

@@ -113,6 +113,7 @@ class Runs:
             outcome, reason, injected = run.ending.outcome, run.ending.reason, run.origin_s is not None
             if injected and (fault := run.disk_fault):
                 found = found or fault
+                self.missed_starts += run.follows is not None
                 outcome, reason = "fault", reason if outcome == "fault" else fault.message
             if run.ending.second_start_s is not None and outcome == "complete":
                 found = found or faults.second_start(run.ending.second_start_s)

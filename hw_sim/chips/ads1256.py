@@ -42,6 +42,7 @@ class EmulatedAds1256:
         """As at power-on, after a brown-out or on command."""
         self.registers = list(_RESET_VALUES)
         self._result = 0
+        self._unsettled_mux: int | None = None
         self.deselect()
         self._calibrate()
 
@@ -94,6 +95,9 @@ class EmulatedAds1256:
         elif opcode >> 4 == 0x1:
             shown = [self.registers[_STATUS] | (not self._unread), *self.registers[1:]]
             self._reply.extend(shown[((opcode & 15) + step) % len(shown)] for step in range(count_less_one + 1))
+        elif (opcode & 15, count_less_one) == (_MUX, 0):
+            # The filter runs on, so until a SYNC the result under way holds something of both inputs.
+            self._unsettled_mux, self.registers[_MUX] = self.registers[_MUX], values[0]
         else:
             for address, value in enumerate(values, opcode & 15):
                 self.registers[address] = 0x30 | value & 0x0E if address == _STATUS else value
@@ -130,7 +134,7 @@ class EmulatedAds1256:
 
     def _restart(self, after_s: float) -> None:
         self._ends_s = self._clock.now_s() + after_s + self._period_s + _EXTRA_SETTLING_S
-        self._unread = False
+        self._unread, self._unsettled_mux = False, None
 
     def _catch_up(self) -> None:
         now_s = self._clock.now_s()
@@ -138,14 +142,17 @@ class EmulatedAds1256:
             return
         period_s = self._period_s
         ended_s = self._ends_s + (now_s - self._ends_s) // period_s * period_s
-        self._ends_s, self._unread = ended_s + period_s, True
-        self._result = self._convert(ended_s - (period_s + _EXTRA_SETTLING_S) / 2, period_s)
+        middle_s = ended_s - (period_s + _EXTRA_SETTLING_S) / 2
+        self._result = self._convert(self.registers[_MUX], middle_s, period_s)
+        if self._unsettled_mux is not None and ended_s == self._ends_s:
+            self._result = (self._result + self._convert(self._unsettled_mux, middle_s, period_s)) // 2
+        self._ends_s, self._unread, self._unsettled_mux = ended_s + period_s, True, None
 
-    def _convert(self, middle_s: float, period_s: float) -> int:
+    def _convert(self, mux: int, middle_s: float, period_s: float) -> int:
         buffered, gain_bits, _ = self._settings
         gain = 2 ** min(gain_bits, 6)
         input_ohms, limit_v = (80e6, 3.0) if buffered else (max(150e3 / gain, 4.7e3), 5.1)
-        positive, negative = divmod(self.registers[_MUX], 16)
+        positive, negative = divmod(mux, 16)
         volts = min(self._analog.between(positive, negative, middle_s, period_s, input_ohms), limit_v)
         if self._calibrated_for != self._settings:
             volts = volts * _UNCALIBRATED_GAIN + _UNCALIBRATED_OFFSET_V

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from hal.profile_model import Ads1115Settings, Ads1256Settings, InputPin, Max31855Settings, Profile
+from hal.profile_model import Ads1115Settings, Ads1256Settings, InputPin, Max31855Settings, Profile, Signal
 from hw_sim.chips.ads1115 import EmulatedAds1115
 from hw_sim.chips.ads1256 import EmulatedAds1256
 from hw_sim.chips.analog import AnalogInput
@@ -14,6 +14,8 @@ from hw_sim.gc import SimulatedGC
 from hw_sim.probe import NoisyProbe
 
 _AINCOM = 8
+Output = Callable[[float, float], float]
+"""Millivolts, given the middle and the length of a conversion."""
 
 
 class Bench:
@@ -24,19 +26,23 @@ class Bench:
         profile: Profile,
         gc: SimulatedGC,
         *,
-        signal_mv: Callable[[float, float], float] | None = None,
+        signal_mv: Output | None = None,
+        second_signal_mv: Output | None = None,
         clock_error: float = 0.0,
         library: Library = "rpi-lgpio",
         header: Header | None = None,
     ) -> None:
-        """`signal_mv`, of a conversion's middle and length, takes the place of the chromatograph's own output."""
+        """`signal_mv` and `second_signal_mv` take the place of the chromatograph's own outputs."""
         self.gc = gc
         self.header = header or Header()
         self.gpio_module = EmulatedGpio(self.header, library)
         self.i2c_bus, self.spi_bus = I2cBus(), SpiBus()
         self._profile = profile
         self._stop_active = False
-        self.converter = self._wire_converter(signal_mv or gc.signal_mv, clock_error)
+        analog = _analog(profile.converter.input, profile.signal, signal_mv or gc.signal_mv)
+        analog.present = lambda: gc.converter_present
+        self.converter = self._wire_converter(profile.converter, analog, clock_error, gc.seed)
+        self.second_converter = self._wire_second_signal(analog, second_signal_mv or gc.second_signal_mv, clock_error)
         self.thermocouple = self._wire_thermocouple("oven.thermocouple")
         self.second_thermocouple = self._wire_thermocouple("oven.second_thermocouple")
         self._wire_outputs()
@@ -69,21 +75,27 @@ class Bench:
         del self.header.sources[self._profile.inputs[key].pin]
 
     def _wire_converter(
-        self, signal_mv: Callable[[float, float], float], clock_error: float
+        self, settings: Ads1115Settings | Ads1256Settings, analog: AnalogInput, clock_error: float, seed: int
     ) -> EmulatedAds1115 | EmulatedAds1256:
-        gc, settings, signal = self.gc, self._profile.converter, self._profile.signal
-        positive, negative = (_AINCOM if name == "AINCOM" else int(name[-1]) for name in settings.input.split("-"))
-        analog = AnalogInput(
-            volts=lambda middle_s, length_s: signal_mv(middle_s, length_s) * signal.gain / 1000,
-            pair=(positive, negative),
-            source_ohms=signal.source_ohms,
-            present=lambda: gc.converter_present,
-        )
+        if isinstance(settings, Ads1256Settings):
+            return self._wire_ads1256(settings, analog, clock_error)
+        chip = EmulatedAds1115(self.gc.clock, analog, clock_error=clock_error, supply_v=settings.supply_v, seed=seed)
+        self.i2c_bus.chips[settings.address] = chip
+        return chip
+
+    def _wire_second_signal(
+        self, first: AnalogInput, output_mv: Output, clock_error: float
+    ) -> EmulatedAds1115 | EmulatedAds1256 | None:
+        """A chip of its own has a clock of its own, which errs the other way."""
+        gc, settings, signal = self.gc, self._profile.second_converter, self._profile.second_signal
+        if settings is None or signal is None:
+            return None
+        analog = _analog(settings.input, signal, output_mv)
         if isinstance(settings, Ads1115Settings):
-            chip = EmulatedAds1115(gc.clock, analog, clock_error=clock_error, supply_v=settings.supply_v, seed=gc.seed)
-            self.i2c_bus.chips[settings.address] = chip
-            return chip
-        return self._wire_ads1256(settings, analog, clock_error)
+            analog.present = lambda: gc.second_converter_present
+            return self._wire_converter(settings, analog, -clock_error, gc.seed + 1)
+        first.other = analog
+        return self.converter
 
     def _wire_ads1256(self, settings: Ads1256Settings, analog: AnalogInput, clock_error: float) -> EmulatedAds1256:
         gc = self.gc
@@ -133,7 +145,7 @@ class Bench:
         states: dict[str, Callable[[], bool]] = {
             "remote.start": lambda: gc.start_active,
             "remote.ready": lambda: gc.ready,
-            "remote.stop": lambda: self._stop_active,
+            "remote.stop": lambda: self._stop_active or gc.stop_active,
             "oven.door_open": lambda: gc.door_open,
             "oven.contactor_closed": lambda: gc.contactor_closed,
         }
@@ -142,10 +154,22 @@ class Bench:
         for key, line in self._profile.inputs.items():
             self.header.sources[line.pin] = partial(_sense, states[key], line.active == "high")
         gc.on_start.append(lambda _time_s: self._leading_edge(self._profile.remote.start))
+        gc.on_stop.append(lambda: self._leading_edge(self._profile.remote.stop))
 
     def _leading_edge(self, line: InputPin | None) -> None:
         if line:
             self.header.edge(line.pin, int(line.active == "high"))
+
+
+def _analog(inputs: str, signal: Signal, output_mv: Output) -> AnalogInput:
+    """A detector that the profile calls negative has peaks that go down."""
+    positive, negative = (_AINCOM if name == "AINCOM" else int(name[-1]) for name in inputs.split("-"))
+    volts_per_mv = (-1 if signal.polarity == "negative" else 1) * signal.gain / 1000
+    return AnalogInput(
+        volts=lambda middle_s, length_s: output_mv(middle_s, length_s) * volts_per_mv,
+        pair=(positive, negative),
+        source_ohms=signal.source_ohms,
+    )
 
 
 def _drive(load: Callable[[bool], None], active_high: bool, level: int) -> None:

@@ -74,7 +74,8 @@ def bench_in(folder: str) -> Bench:
     pins = Pins(Path(folder))
     oven = pins.profile.oven
     header = Header(cast(MutableSequence[int], memoryview(pins.memory)[:PINS]))
-    bench = Bench(pins.profile, SimulatedGC(MonotonicClock(), listen=oven is None), header=header)
+    gc = SimulatedGC(MonotonicClock(), listen=oven is None, detectors=2 if pins.profile.second_signal else 1)
+    bench = Bench(pins.profile, gc, header=header)
     if oven:
         monostable = header.loads[oven.contactor.pin]
 

@@ -36,10 +36,10 @@ def load(tmp_path_factory):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("version = 2", "", "begins with version = 2"),
-        ("version = 2", "version = 3\nnovelty = 1", "for a newer RetroGC"),
-        ("version = 2", "version = true", "begins with version = 2"),
-        ("version = 2", "version = 0", "begins with version = 2"),
+        ("version = 2", "", "begins with version = 3"),
+        ("version = 2", "version = 4\nnovelty = 1", "for a newer RetroGC"),
+        ("version = 2", "version = true", "begins with version = 3"),
+        ("version = 2", "version = 0", "begins with version = 3"),
         ('name = "GC"', 'name = " "', "one line of text"),
         ('"GC"', f'"{"G" * 61}"', "name must be at most 60 letters long"),
         ("max_c =", "Max_C =", "unknown key oven.Max_C (did you mean max_c)"),

@@ -9,6 +9,7 @@ IMAGES = Path(__file__).parents[2] / "docs" / "images"
 CIRCUITS = {
     "signal": inputs.signal,
     "scaling": inputs.scaling,
+    "bipolar": inputs.bipolar,
     "remote": inputs.remote,
     "interlock": inputs.interlock,
     "heater": oven.heater,

@@ -63,6 +63,24 @@ def scaling(s: Sheet) -> None:
     s.terminal((15.5, 0), "signal −", "right")
 
 
+def bipolar(s: Sheet) -> None:
+    s.terminal((0, 4.5), "signal +", "left")
+    s.terminal((0, 0), "signal −", "left")
+    s.text((-2, 2.25), "a floating output, or an\namplifier's OUT and REF", "right", color=GREY)
+    s.wire((0, 4.5), (10, 4.5))
+    s.wire((0, 0), (10, 0))
+    s.part(elm.ResistorIEC(), (5.5, 0), (5.5, 2.5), "1.2 kΩ", "left")
+    s.supply((5.5, 2.5), "3.3 V")
+    s.part(elm.ResistorIEC(), (5.5, 0), (5.5, -2.5), "1 kΩ", "left")
+    s.ground((5.5, -2.5))
+    s.part(elm.Capacitor(), (8.5, 0), (8.5, -2.5), "10 µF", "left")
+    s.ground((8.5, -2.5))
+    s.dots((5.5, 0), (8.5, 0))
+    s.text((7, 0), "1.5 V", "above", color=GREY)
+    s.terminal((10, 4.5), "to the filter's 820 Ω", "right")
+    s.terminal((10, 0), "to the filter's 1 kΩ,\nand not to ground", "right")
+
+
 def _pulled_up(s: Sheet, at: XY, words: str) -> None:
     """A pin of the Pi that is high until something at `at` takes it to ground."""
     x, y = at

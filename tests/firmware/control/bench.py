@@ -39,6 +39,35 @@ class Flat:
         return [Reading(self._clock.now_s(), 1.0)]
 
 
+class Line:
+    """An input that the test pulses, or an output whose switchings it looks at."""
+
+    def __init__(self):
+        self.edge_s, self.level, self.switchings, self.clock = None, False, [], None
+
+    def active(self):
+        return self.level
+
+    def take_edge_s(self):
+        edge_s, self.edge_s = self.edge_s, None
+        return edge_s
+
+    def set(self, on):
+        if on != self.level:
+            self.level = on
+            self.switchings.append((self.clock.now_s(), on))
+
+
+class Stopwatch:
+    """A converter whose signal is the time, less `from_s`, so that each slice says when it was taken."""
+
+    poll_s, max_gap_s, from_s = 0.1, 0.5, 1000.0
+    clock = None
+
+    def read(self):
+        return [Reading(self.clock.now_s(), self.clock.now_s() - self.from_s)] if self.clock else []
+
+
 class Coarse:
     """A thermometer with the quarter-degree steps of a MAX31855."""
 

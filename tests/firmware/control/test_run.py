@@ -10,26 +10,7 @@ from firmware.control.protocol import Inject, SelfTest, SetSimulatorFault, Stop
 from hal.interfaces import Reading
 from methods.errors import InputError
 from methods.program import Program, Ramp, RelayEvent
-from tests.firmware.control.bench import SHORT, Bench
-
-
-class Line:
-    """An input that the test pulses, or an output whose switchings it looks at."""
-
-    def __init__(self):
-        self.edge_s, self.level, self.switchings, self.clock = None, False, [], None
-
-    def active(self):
-        return self.level
-
-    def take_edge_s(self):
-        edge_s, self.edge_s = self.edge_s, None
-        return edge_s
-
-    def set(self, on):
-        if on != self.level:
-            self.level = on
-            self.switchings.append((self.clock.now_s(), on))
+from tests.firmware.control.bench import SHORT, Bench, Line
 
 
 def test_a_run_goes_through_its_states_and_records_signal_and_oven(tmp_path):

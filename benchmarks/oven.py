@@ -64,7 +64,7 @@ def _faults(folder: Path, faults: tuple[str, ...], *, tuned: bool) -> None:
         catches = []
         for model in OVENS:
             for situation, (program, after_s) in SITUATIONS.items():
-                oven_c = None if after_s is None else program.corners()[0][1] - 3
+                oven_c = None if after_s is None else program.initial_c - 3
                 tuning = autotuned(model) if tuned else None
                 bench = Bench(folder, oven=model, flat=True, tuning=tuning, oven_c=oven_c)
                 catches.append(break_during(bench, situation, fault))

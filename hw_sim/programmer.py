@@ -40,8 +40,8 @@ class Programmer:
         return self._settled_s is not None and time_s - self._settled_s >= EQUILIBRATE_S
 
     def step(self, time_s: float) -> None:
-        if self._started_s is not None and time_s - self._started_s > self.corners[-1][0]:
-            self.ended_s, self._started_s = self._started_s + self.corners[-1][0], None
+        if self._started_s is not None and time_s - self._started_s > self.corners[-1][0] - 1e-6:
+            self.ended_s, self._started_s = time_s, None
         if self._started_s is None:
             target_c, slope_c_per_s = self.corners[0][1], 0.0
             if abs(target_c - self._oven.air_c) > READY_WITHIN_C:

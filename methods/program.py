@@ -1,15 +1,16 @@
 """What the instrument does during one run. No NumPy here: the control process imports it."""
 
+import math
 from itertools import pairwise
 from typing import Annotated
 
-from msgspec import UNSET, Meta, Struct, UnsetType
+from msgspec import UNSET, Meta, Struct, UnsetType, field
 from msgspec.structs import force_setattr, replace
 
 from methods.errors import InputError
 from methods.text import say
 
-MAX_OVEN_C = 450.0
+MIN_OVEN_C, MAX_OVEN_C = 20.0, 450.0
 MIN_RUN_MIN, MAX_RUN_MIN = 0.1, 240.0
 
 Celsius = Annotated[float, Meta(ge=20, le=MAX_OVEN_C)]
@@ -34,10 +35,11 @@ class RelayEvent(Struct, frozen=True, forbid_unknown_fields=True):
 class Program(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """On an appliance that only listens, the oven program is what the GC was set to, and may be left out.
 
-    The last two fields are `UNSET` when unused, so that a program which does without them is stored as 1.0 stored it.
+    The last three fields are `UNSET` when unused, so that a program which does without them is stored as 1.0 stored it.
     """
 
-    initial_c: Annotated[Celsius | None, Meta(title=say("Initial temperature, °C"))] = None
+    initial_c: Annotated[Celsius, Meta(title=say("Initial temperature, °C"))] = field(default_factory=lambda: math.nan)
+    """Left out, it means `no_oven`. It is then `MIN_OVEN_C` and says nothing, since callers of 1.0 expect a number."""
     initial_hold_min: Annotated[Minutes, Meta(title=say("Initial hold, min"))] = 0.0
     ramps: Annotated[tuple[Ramp, ...], Meta(max_length=20, title=say("Ramps"))] = ()
     equilibrate_min: Annotated[float, Meta(ge=0, le=60, title=say("Equilibration, min"))] = 2.0
@@ -47,12 +49,18 @@ class Program(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     run_min: Annotated[RunMinutes | UnsetType | None, Meta(title=say("Run time, min"))] = UNSET
     """Left out, the oven program sets it. Past the end of that program the oven holds its last temperature."""
     start_ends_run: Annotated[bool | UnsetType | None, Meta(title=say("The next start contact ends the run"))] = UNSET
+    no_oven: Annotated[bool | UnsetType | None, Meta(title=say("No oven program"))] = UNSET
 
     def __post_init__(self) -> None:
         if self.run_min is None:
             force_setattr(self, "run_min", UNSET)
         if not self.ends_at_next_start:
             force_setattr(self, "start_ends_run", UNSET)
+        if math.isnan(self.initial_c):
+            force_setattr(self, "initial_c", MIN_OVEN_C)
+            force_setattr(self, "no_oven", True)
+        if self.has_oven:
+            force_setattr(self, "no_oven", UNSET)
         self._check_oven()
         length_min = self.duration_s / 60
         if not MIN_RUN_MIN <= length_min <= MAX_RUN_MIN:
@@ -70,7 +78,7 @@ class Program(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
     @property
     def has_oven(self) -> bool:
-        return self.initial_c is not None
+        return self.no_oven is not True
 
     @property
     def ends_at_next_start(self) -> bool:
@@ -118,7 +126,7 @@ class Program(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         return path, self.equilibrate_min if self.has_oven else None, events
 
     def _written_corners(self) -> list[tuple[float, float]]:
-        if self.initial_c is None:
+        if not self.has_oven:
             return []
         points = [(0.0, self.initial_c), (self.initial_hold_min * 60, self.initial_c)]
         for ramp in self.ramps:
@@ -128,7 +136,9 @@ class Program(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
         return [points[0], *(after for before, after in pairwise(points) if after[0] > before[0])]
 
     def _check_oven(self) -> None:
-        if self.initial_c is None:
+        if not self.has_oven:
+            if self.initial_c != MIN_OVEN_C:
+                raise InputError(say("A method with no oven program cannot have an initial temperature."))
             if self.ramps or self.initial_hold_min:
                 raise InputError(say("An oven program needs an initial temperature."))
             if self.run_min is UNSET:

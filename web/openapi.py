@@ -41,6 +41,8 @@ def openapi_document(groups: Sequence[Routes]) -> dict[str, Any]:
     hinted = (route.hints.get(part) for _, route in routes for part in ("query", "body", "return"))
     kinds = [Refusal, *dict.fromkeys(kind for kind in hinted if kind not in (None, type(None), Response))]
     references, components = msgspec.json.schema_components(kinds, ref_template=_SCHEMAS)
+    if program := components.get("Program"):
+        program["required"] = ["initial_c"]  # Every answer has it, as in 1.0, though a request may leave it out.
     schemas = dict(zip(kinds, references, strict=True))
     paths: dict[str, dict[str, Any]] = {}
     for tag, route in routes:

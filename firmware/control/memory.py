@@ -63,7 +63,7 @@ class Memory:
             self.fault = latched.fault
         if (tuned := self._load("tuning.json", _TuningFile)) and tuned.rig == rig.name:
             self.tuning = tuned.tuning
-        # A default that cannot be read is no fault: the built-in one records as well, and the service sends its own again.
+        # A default that cannot be read is no fault: the built-in one records too, and the service sends its own again.
         default = self._load("default-run.json", _DefaultRunFile, vital=False)
         self.default_run = default.run if default else SetDefaultRun()
 

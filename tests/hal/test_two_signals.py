@@ -94,7 +94,8 @@ def test_one_detector_is_never_taken_for_the_other_on_a_bad_bus_or_a_slow_pi(exa
 def test_an_ads1256_that_is_gone_takes_both_signals(example):
     rig, bench = opened(example("ads1256"), 1, lambda _: 2)
     bench.gc.set_fault("converter_gone", True)
-    rig.clock.advance(2)
+    both(rig, 0.5)
+    rig.clock.advance(1)
     for converter in rig.converters:
         with pytest.raises(HardwareError, match="ADS1256 does not answer"):
             converter.read()

@@ -11,7 +11,7 @@ STORED_BY_1_0 = (
 )
 
 
-@pytest.mark.parametrize("more", [b"}", b',"run_min":null,"start_ends_run":false}'])
+@pytest.mark.parametrize("more", [b"}", b',"run_min":null,"start_ends_run":false,"no_oven":false}'])
 def test_a_program_of_1_0_is_the_same_and_is_stored_the_same(more):
     program = msgspec.json.decode(STORED_BY_1_0[:-1] + more, type=Program)
     assert (program, msgspec.json.encode(program)) == (RAMP, STORED_BY_1_0)
@@ -35,12 +35,15 @@ def test_a_run_time_is_enough():
     assert Program(initial_c=80, run_min=2).corners() == [(0, 80), (120, 80)]
     program = Program(run_min=2)
     assert (program.has_oven, program.corners(), program.highest_c, program.duration_s) == (False, [], None, 120)
+    stored = msgspec.to_builtins(program)
+    assert (stored["initial_c"], stored["no_oven"], msgspec.convert(stored, Program)) == (20, True, program)
 
 
 @pytest.mark.parametrize(
     ("fields", "words"),
     [
         ({}, "a run time or an oven program"),
+        ({"run_min": 5, "no_oven": True, "initial_c": 50}, "cannot have an initial"),
         ({"run_min": 241}, "run_min"),
         ({"run_min": 5, "ramps": [{"rate_c_per_min": 5, "final_c": 90}]}, "initial temperature"),
         ({"run_min": 5, "relay_events": [{"time_min": 6, "relay": "valve", "on": True}]}, "after the end"),
@@ -63,7 +66,7 @@ def test_an_impossible_program_is_refused(fields, words):
         ({"initial_c": 51}, False),
         ({"equilibrate_min": 0}, False),
         ({"relay_events": (RelayEvent(1, "valve", True),)}, False),
-        ({"initial_c": None, "initial_hold_min": 0, "ramps": (), "run_min": 13}, False),
+        ({"no_oven": True, "initial_c": 20, "initial_hold_min": 0, "ramps": (), "run_min": 13}, False),
     ],
 )
 def test_what_changes_retention(changes, same):

@@ -77,7 +77,7 @@ def departures(batch: Batch, measured: MeasuredFactors | None) -> list[str]:
             said.append(say("The C17–C20 fraction is measured without the tangent baseline of 2.3.3.3."))
     if (
         (program := batch.program)
-        and program.initial_c is not None
+        and program.has_oven
         and not (
             program.ramps
             and variant.initial_c[0] <= program.initial_c <= variant.initial_c[1]

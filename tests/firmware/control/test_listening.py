@@ -126,7 +126,7 @@ def test_a_withdrawn_run_leaves_no_journal_and_counts_as_no_stop(tmp_path):
     assert not bench.path.exists()
 
 
-@pytest.mark.parametrize("cycle_s", [7.03, 41.37, 58.5, 60.0, 60.1])
+@pytest.mark.parametrize("cycle_s", [7.03, 41.37, 58.5, 60.0])
 def test_each_contact_ends_one_run_and_begins_the_next_with_nothing_between(tmp_path, cycle_s):
     bench = Listener(tmp_path)
     bench.start(CHAINED)

@@ -42,7 +42,7 @@ def unvouched(
     partings = _jumps(times_min)
     if cut_short and max(np.diff(carbons), default=0) <= STEPS[-1]:
         # A sparse ladder can pass for the start of a long list, but its gaps widen faster than in any hold.
-        partings += [carbons[at + 1] for at in np.flatnonzero(_bends(carbons, list(times_min.values())) > LEAST_JUMP)]
+        partings += [carbons[at + 1] for at in np.flatnonzero(bends(carbons, list(times_min.values())) > LEAST_JUMP)]
     if pinned and len(carbons) > 2 and _may_be_even(times_min):
         thirds = zip(listed, listed[1:], listed[2:], strict=False)
         partings += [own for before, own, after in thirds if own - before != after - own and own in carbons[1:-1]]
@@ -56,18 +56,18 @@ def unvouched(
 def _jumps(times_min: Mapping[int, float]) -> list[int]:
     """Where the gaps double or halve at once, unlike the list's. A change of the oven's rate takes several alkanes."""
     carbons, rt_min = list(times_min), list(times_min.values())
-    bends = np.abs(_bends(carbons, rt_min))
+    sizes = np.abs(bends(carbons, rt_min))
     return [
         carbons[at + 1]
-        for at in np.flatnonzero((bends > LEAST_JUMP) & (_costs(carbons, rt_min) > CLEARLY)).tolist()
-        if max(np.diff(carbons[at : at + 3])) <= STEPS[-1] and bends[max(at - 1, 0) : at + 2].sum() < 1.5 * bends[at]
+        for at in np.flatnonzero((sizes > LEAST_JUMP) & (costs(carbons, rt_min) > CLEARLY)).tolist()
+        if max(np.diff(carbons[at : at + 3])) <= STEPS[-1] and sizes[max(at - 1, 0) : at + 2].sum() < 1.5 * sizes[at]
     ]
 
 
 def _may_be_even(times_min: Mapping[int, float]) -> bool:
     carbons, rt_min = list(times_min), list(times_min.values())
-    most_cost = _costs(carbons, rt_min).sum() + CLEARLY
-    return any(_costs(each, rt_min).sum() < most_cost for each in _even_series(carbons[0], carbons[-1], len(carbons)))
+    most_cost = costs(carbons, rt_min).sum() + CLEARLY
+    return any(costs(each, rt_min).sum() < most_cost for each in _even_series(carbons[0], carbons[-1], len(carbons)))
 
 
 def _completed(times_min: Mapping[int, float], spare_min: Sequence[float]) -> dict[int, float]:
@@ -93,11 +93,11 @@ def _even_series(first: int, last: int, count: int) -> list[range]:
     ]
 
 
-def _bends(carbons: Sequence[int], rt_min: Sequence[float]) -> Floats:
+def bends(carbons: Sequence[int], rt_min: Sequence[float]) -> Floats:
     return np.diff(np.log(np.diff(rt_min) / np.diff(typical_minutes(carbons))))
 
 
-def _costs(carbons: Sequence[int], rt_min: Sequence[float]) -> Floats:
+def costs(carbons: Sequence[int], rt_min: Sequence[float]) -> Floats:
     typical = typical_minutes(carbons)
     inner = np.asarray(carbons[1:-1], dtype=np.float64)
-    return bend_costs(_bends(carbons, rt_min), inner, (typical[2:] - typical[:-2]) / 2)
+    return bend_costs(bends(carbons, rt_min), inner, (typical[2:] - typical[:-2]) / 2)

@@ -15,7 +15,8 @@ from methods.standard import NamedRun, Run
 from methods.standards.d6417.alkanes import by_carbon, names, typical_minutes
 from methods.standards.d6417.landmarks import has_landmark, unvouched
 from methods.standards.d6417.matching import Match, match_alkanes
-from methods.standards.d6417.recall import coincides, recalled_pins
+from methods.standards.d6417.recall import coincides, contradicts, recalled_pins
+from methods.standards.d6417.rivals import may_be_shifted, misfits
 from methods.standards.d6417.settings import OilSettings
 from methods.text import say
 
@@ -44,7 +45,7 @@ class _Naming:
     late: list[int] = field(default_factory=list)
     spare_min: list[float] = field(default_factory=list)
     even: bool = False
-    """The run is an even series, with nothing to fix its numbers."""
+    """Nothing fixes the numbers of the series as a whole."""
     ask_min: float | None = None
     """A peak that a person might name."""
 
@@ -68,6 +69,8 @@ def read_mixture(
     candidates = [peaks[number] for number in usable]
     pinned = {carbon: usable.index(number) for carbon, number in by_hand.items()}
     naming, notes = _name(run, listed, candidates, pinned, settings), []
+    if earlier and not pinned and contradicts(earlier, {c: candidates[at].rt_min for c, at in naming.found.items()}):
+        naming = dataclasses.replace(naming, even=True)
     if earlier and not pinned and naming.in_doubt and (pins := recalled_pins(earlier, listed, candidates)):
         recalled = _name(run, listed, candidates, pins, settings)
         if coincides(earlier, {carbon: candidates[place].rt_min for carbon, place in recalled.found.items()}):
@@ -104,14 +107,19 @@ def _name(run: Run, listed: list[int], peaks: Sequence[Peak], pinned: dict[int, 
     if run.role != "calibration":
         return naming
     unsure = unvouched(times_min, sought, pinned, cut_short=bool(match.late))
+    unsure = unsure or [carbon for carbon in misfits(times_min) if carbon not in pinned]
     ask_min = _middle_min(peaks, len(sought))
-    if not pinned and not unsure and len(times_min) > 1 and not has_landmark(times_min, sought, spare_min):
+    if not pinned and not unsure and len(times_min) > 1 and not _is_fixed(times_min, sought, spare_min):
         # A list that accounts for every peak is most likely right, so its names stand until a person has looked.
         standing = _Naming({}, doubtful=sought) if absent or spare_min or match.doubtful else naming
         return dataclasses.replace(standing, even=True, ask_min=ask_min)
     found = {carbon: place for carbon, place in match.found.items() if carbon not in unsure}
     doubtful = sorted(match.doubtful + unsure)
     return dataclasses.replace(naming, found=found, doubtful=doubtful, ask_min=ask_min)
+
+
+def _is_fixed(times_min: Mapping[int, float], listed: Sequence[int], spare_min: Sequence[float]) -> bool:
+    return has_landmark(times_min, listed, spare_min) and not may_be_shifted(times_min, listed)
 
 
 def _middle_min(peaks: Sequence[Peak], count: int) -> float | None:

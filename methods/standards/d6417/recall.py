@@ -28,6 +28,13 @@ def coincides(earlier: NamedRun, times_min: Mapping[int, float]) -> bool:
     return len(shared) >= LEAST_SHARED and all(low < rt_min < high for rt_min, (low, high) in shared)
 
 
+def contradicts(earlier: NamedRun, times_min: Mapping[int, float]) -> bool:
+    """The peaks are where they were, and most have other numbers now."""
+    windows = _windows_min(earlier).items()
+    same = [own == then for own, rt_min in times_min.items() for then, (low, high) in windows if low < rt_min < high]
+    return len(same) >= max(LEAST_SHARED, min(len(times_min), len(windows))) and sum(same) < len(same) / 2
+
+
 def _windows_min(earlier: NamedRun) -> dict[int, tuple[float, float]]:
     times_min = by_carbon(earlier.times_min)
     if len(times_min) < LEAST_SHARED:

@@ -134,3 +134,30 @@ def test_a_real_ladder_needs_one_name(last):
     by_hand = result(peak_names={"C9": 2.43})
     assert "ladder" not in failed(by_hand)
     assert (list(named(by_hand)), named(by_hand)[30]) == (series(9, min(last, 33)), pytest.approx(11.15, abs=0.01))
+
+
+@pytest.mark.parametrize("slip", [-2, -1, 1, 2])
+@pytest.mark.parametrize("vial", [FULL, ELEVEN], ids=["full", "eleven"])
+@pytest.mark.parametrize("film", [1, 2])
+def test_a_list_that_is_shifted_with_its_landmark_is_not_taken_on_trust(film, vial, slip):
+    """A film twice as thick gives almost the times of one more carbon."""
+    run = Instrument(film=film).ladder(vial, listed=[carbon + slip for carbon in vial])
+    assert "ladder" in failed(analyze(batch_of(run)))
+
+
+@pytest.mark.parametrize("vial", [FULL, ELEVEN, [*series(8, 12), *series(14, 20, 2), *series(24, 44, 4), 50, 52, 60]])
+@pytest.mark.parametrize("film", [1, 1.3])
+def test_but_a_true_one_stands(film, vial):
+    assert "ladder" not in failed(analyze(batch_of(Instrument(film=film).ladder(vial))))
+
+
+@pytest.mark.parametrize(("true", "typed"), [(30, 28), (30, 31), (20, 22), (16, 14), (40, 42)])
+def test_one_wrong_number_in_a_sparse_list_is_pointed_out(true, typed):
+    result = analyze(batch_of(ladder([typed if carbon == true else carbon for carbon in ELEVEN], ELEVEN)))
+    assert f"C{typed}" in failure(result, "ladder").message
+    assert all(rt_min == pytest.approx(GC.rt_min(carbon), abs=0.02) for carbon, rt_min in named(result).items())
+
+
+def test_a_list_does_not_overrule_a_ladder_that_was_named_by_hand():
+    earlier = NamedRun("Run 7", {f"C{carbon + 2}": GC.rt_min(carbon) for carbon in FULL}, ["C22"])
+    assert "ladder" in failed(analyze(replace(batch_of(ladder(FULL, FULL)), named_before=earlier)))

@@ -9,14 +9,17 @@ from methods.results import BatchResult, Check, PeakPlace, Span
 from methods.rounding import significant
 from methods.scrutiny.calibration_points import calibration_findings
 from methods.scrutiny.carry_over import carry_over_findings
+from methods.scrutiny.compression import compression_findings
 from methods.scrutiny.dose import dose_findings
 from methods.scrutiny.effect import Effect, Judge
 from methods.scrutiny.internal_standard import istd_findings
 from methods.scrutiny.model import Finding, Insight
 from methods.scrutiny.peak_shape import shape_findings
 from methods.scrutiny.same_data import same_data_findings
+from methods.scrutiny.same_vial import same_vial_findings
 from methods.scrutiny.scene import Scene
 from methods.scrutiny.signal import Inspected, inspect
+from methods.scrutiny.strays import stray_findings
 from methods.scrutiny.timing import timing_findings
 from methods.scrutiny.unknown_peaks import unknown_findings
 from methods.scrutiny.upsets import signal_findings
@@ -44,7 +47,9 @@ def mended(batch: Batch) -> tuple[Batch, dict[int, Inspected]]:
 def with_own_checks(
     standard: Standard, batch: Batch, inspections: Mapping[int, Inspected], result: BatchResult
 ) -> BatchResult:
-    scene = Scene(batch, result, standard.insight(batch, result) if standard.insight else Insight())
+    scene = Scene(
+        batch, result, standard.insight(batch, result) if standard.insight else Insight(), standard.as_integrated
+    )
     judge = Judge(scene, standard.analyze)
     checks: list[Check] = []
     marks: dict[int, list[Span]] = {}
@@ -59,12 +64,15 @@ def with_own_checks(
 
 def _findings(standard: Standard, scene: Scene, inspections: Mapping[int, Inspected]) -> Iterator[Finding]:
     yield from signal_findings(scene, inspections)
-    yield from same_data_findings(scene)
+    yield from (copies := list(same_data_findings(scene)))
+    yield from same_vial_findings(scene, {finding.run for finding in copies})
     yield from timing_findings(scene)
+    yield from stray_findings(scene)
     yield from carry_over_findings(scene)
     yield from istd_findings(scene)
     yield from dose_findings(scene)
     yield from shape_findings(scene)
+    yield from compression_findings(scene)
     yield from unknown_findings(scene, lambda key: standard.compounds(scene.batch.settings).get(key, key))
     yield from calibration_findings(scene)
     yield from scene.insight.findings

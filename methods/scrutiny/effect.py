@@ -36,10 +36,13 @@ class Judge:
             for index, run in enumerate(scene.batch.runs)
         ]
         self._batch = replace(scene.batch, runs=runs)
+        self._needless: dict[frozenset[str], Collection[Tag]] = {}
 
     def effects(self, finding: Finding) -> dict[str, Effect]:
         """For each sample, the figure that can move furthest beyond its limit, if any does."""
-        samples = [sample for sample in self._scene.samples(finding.run) if sample.quantities]
+        samples = [
+            sample for sample in self._scene.samples(None if finding.of_all else finding.run) if sample.quantities
+        ]
         bystanders = self._bystanders(samples)
         worst: dict[str, Effect] = {}
         for change in finding.otherwise if samples else ():
@@ -52,10 +55,12 @@ class Judge:
 
     def _bystanders(self, samples: list[SampleResult]) -> Collection[Tag]:
         """The runs of other samples, unless these come out differently without them."""
-        scene, names = self._scene, {sample.name for sample in samples}
-        others = {_tag(scene.batch.runs[index]) for index, owner in scene.owners.items() if owner.name not in names}
-        alone = self._figures(self._batch, others) if others and samples else {}
-        return others if all(alone.get(sample.name) == sample.values for sample in samples) else ()
+        scene, names = self._scene, frozenset(sample.name for sample in samples)
+        if names not in self._needless:
+            others = {_tag(scene.batch.runs[run]) for run, owner in scene.owners.items() if owner.name not in names}
+            alone = self._figures(self._batch, others) if others and samples else {}
+            self._needless[names] = others if all(alone.get(each.name) == each.values for each in samples) else ()
+        return self._needless[names]
 
     def _figures(self, batch: Batch, without: Collection[Tag]) -> Figures:
         try:

@@ -2,16 +2,17 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from statistics import median
+from itertools import islice
 
 from methods.integrator.model import Peak
 from methods.scrutiny.model import Finding
+from methods.scrutiny.scatter import LEAST_LOG, MOST_OTHERS, apart, spread_of
 from methods.scrutiny.scene import Scene, with_areas
 from methods.text import say
 
 LEAST_OTHERS = 2
-_SCATTERS = 5.0
-_LEAST_LOG = math.log(1.08)
+_WITNESSED_SCATTERS = 3.0
+"""Beside a witness, the area need only be unusual itself, to show that it is not the witness that changed."""
 _DOSE_LOGS = (math.log(0.4), math.log(1.6))
 """With nothing to show how much was injected, this much may be the syringe. It more often gives less than more."""
 
@@ -50,10 +51,13 @@ def _off(logs: dict[int, float], index: int, witnesses: Sequence[dict[int, Peak 
     """The logarithm of how far it is from the other runs, or 0 where the dose may explain that."""
     if index not in logs or len(logs) <= LEAST_OTHERS:
         return 0.0
-    off, allowed = apart(logs[index], [log for other, log in logs.items() if other != index])
+    logs = {run: logs[run] for run in (*islice(logs, MOST_OTHERS), index)}
+    others = [log for other, log in logs.items() if other != index]
+    off, allowed = apart(logs[index], others)
     witnessed = [_witnessed(logs, index, each) for each in witnesses]
     if known := [each for each in witnessed if each is not None]:
-        return off * (all(known) and abs(off) > min(allowed, 3 * _LEAST_LOG))
+        unusual = min(allowed, max(_WITNESSED_SCATTERS * spread_of(others), LEAST_LOG / 2), 3 * LEAST_LOG)
+        return off * (all(known) and abs(off) > unusual)
     return off * (abs(off) > allowed and not _DOSE_LOGS[0] < off < _DOSE_LOGS[1])
 
 
@@ -64,9 +68,3 @@ def _witnessed(logs: dict[int, float], index: int, witness: dict[int, Peak | Non
         return None
     off, allowed = apart(beside.pop(index), list(beside.values()))
     return abs(off) > allowed if allowed < _DOSE_LOGS[1] else None
-
-
-def apart(log: float, others: Sequence[float]) -> tuple[float, float]:
-    """How far it lies from the others, and how far their own scatter allows."""
-    middle = median(others)
-    return log - middle, max(_LEAST_LOG, _SCATTERS * 1.48 * median(abs(other - middle) for other in others))

@@ -21,6 +21,8 @@ class Finding:
     remedy: str
     run: int | None = None
     """An index into the batch's runs; None for a fault of the calibration as a whole."""
+    of_all: bool = False
+    """It bears on every sample, and `run` only shows it best."""
     start_min: float | None = None
     end_min: float | None = None
     otherwise: Sequence[Callable[[Batch], Batch]] = ()
@@ -51,6 +53,8 @@ class Insight:
     """The result adds up to 100 % without the unnamed peaks."""
     by_dose: bool = False
     """The result grows with the amount that is injected."""
+    by_height: bool = False
+    """The result goes by the heights of peaks."""
     selective: bool = False
     """The detector should show little beside what the method names."""
     internal_standard: str = ""
@@ -64,6 +68,8 @@ class Insight:
     """Peaks whose size shows how much was injected, whatever the vial holds."""
     unmeasured: Sequence[str] = ()
     """Peaks that have a name but no result."""
+    switches_min: Callable[[Run], Sequence[float]] = lambda run: ()
+    """When the range was changed, as typed for a run."""
     points: Sequence[CalibrationPoint] = ()
     powers: Callable[[str], Sequence[int]] = lambda key: (1,)
     """Of the amount, in a compound's curve."""

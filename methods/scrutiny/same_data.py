@@ -5,11 +5,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from methods.scrutiny.cliffs import noise_of
+from methods.scrutiny.cliffs import trace_noise
 from methods.scrutiny.model import Finding
 from methods.scrutiny.scene import Scene
 from methods.text import say
-from methods.trace import Floats
+from methods.trace import Trace
 
 _MOST_NOISES = 0.5
 """Two injections differ by at least 1.4 noises. A copy that was rounded, or put in another unit, is far nearer."""
@@ -20,7 +20,7 @@ def same_data_findings(scene: Scene) -> Iterator[Finding]:
     alike: dict[tuple[int, int], list[int]] = defaultdict(list)
     for index, trace in scene.traces.items():
         twins = alike[trace.signal.size, int(trace.signal.argmax())]
-        first = next((other for other in twins if _is_copy(scene.traces[other].signal, trace.signal)), None)
+        first = next((other for other in twins if _is_copy(scene.traces[other], trace)), None)
         if first is None:
             twins.append(index)
             continue
@@ -44,8 +44,9 @@ def _are_other_standards(scene: Scene, index: int, other: int) -> bool:
     return index > other and later.role == earlier.role == "calibration" and later.fields != earlier.fields
 
 
-def _is_copy(first: Floats, second: Floats) -> bool:
-    noise, spread = noise_of(second), float(first.std())
+def _is_copy(earlier: Trace, later: Trace) -> bool:
+    first, second = earlier.signal, later.signal
+    noise, spread = trace_noise(later), float(first.std())
     if second.size < _LEAST_SLICES or not spread or noise <= _LEAST_NOISE_SHARE * np.ptp(second):
         return False
     unit = 10 ** np.round(np.log10(second.std() / spread))

@@ -1,8 +1,8 @@
 """A batch with its result, as the checks look at it, and the ways in which they imagine it otherwise."""
 
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property, reduce
 from typing import Any
 
 from msgspec import structs
@@ -21,6 +21,8 @@ class Scene:
     batch: Batch
     result: BatchResult
     insight: Insight
+    as_integrated: Callable[[Any, Trace], Trace]
+    _integrated: dict[int, Trace] = field(default_factory=dict)
 
     @cached_property
     def views(self) -> dict[int, RunView]:
@@ -35,6 +37,12 @@ class Scene:
     def traces(self) -> dict[int, Trace]:
         return {index: run.trace for index, run in enumerate(self.batch.runs) if run.trace is not None}
 
+    def integrated(self, index: int) -> Trace:
+        """The trace on which a run's peaks were found."""
+        if index not in self._integrated:
+            self._integrated[index] = self.as_integrated(self.batch.runs[index].fields, self.traces[index])
+        return self._integrated[index]
+
     def samples(self, index: int | None) -> list[SampleResult]:
         """Those that a run bears on: its own, or all where it is a blank, a standard or no one run."""
         return [self.owners[index]] if index is not None and index in self.owners else self.result.samples
@@ -48,10 +56,17 @@ class Scene:
     def named(self, index: int) -> dict[str, Peak]:
         return {peak.name: peak for peak in self.peaks(index) if peak.name and peak.area > 0 and peak.height > 0}
 
+    def measured(self, index: int) -> list[Peak]:
+        """The named peaks that enter a result."""
+        return [peak for name, peak in self.named(index).items() if name not in self.insight.unmeasured]
+
+    def solvent_end_min(self, index: int) -> float:
+        spans = self.views[index].spans if index in self.views else []
+        return max((span.end_min for span in spans if span.kind == "excluded" and not span.start_min), default=0.0)
+
     def solvent(self, index: int) -> Peak | None:
         """The largest peak in the solvent's time, unless it is off the scale."""
-        spans = self.views[index].spans if index in self.views else []
-        end_min = max((span.end_min for span in spans if span.kind == "excluded" and not span.start_min), default=0.0)
+        end_min = self.solvent_end_min(index)
         early = [peak for peak in self.peaks(index) if peak.rt_min < end_min and peak.area > 0]
         peak = max(early, key=lambda peak: peak.area, default=None)
         return None if peak is None or peak.saturated else peak
@@ -83,6 +98,11 @@ def with_run(index: int, **changes: object) -> Change:
         return replace(batch, runs=runs)
 
     return change
+
+
+def together(changes: Iterable[Change]) -> Change:
+    each = list(changes)
+    return lambda batch: reduce(lambda changed, change: change(changed), each, batch)
 
 
 def with_trace(index: int, trace: Trace) -> Change:

@@ -5,14 +5,24 @@ from typing import Literal
 
 import numpy as np
 
-from methods.scrutiny.cliffs import FLANK, Jump, is_square, jumps, noise_of
+from methods.scrutiny.cliffs import (
+    FLANK,
+    Jump,
+    block_noises,
+    is_square,
+    jumps,
+    noise_of,
+    noise_ratio,
+    pulse_edges,
+    trace_noise,
+)
 from methods.trace import Floats, Trace
 
 LONGEST_SPIKE_S = 1.0
 _FLAT_NOISES = 8.0
 _OTHER_NOISE = 1.4
 """Noise that changes by this factor at a step has come through another range, or has lost its flame."""
-_LEAST_NOISE_SLICES = 100
+_LEAST_NOISE_SLICES, _BESIDE_SLICES = 100, 1200
 _SETTLING_S, _LEAST_SLOPES = 2.0, 2.0
 _FROZEN_SLICES, _FROZEN_S, _FROZEN_TIMES, _LIVELY_VALUES = 9, 2.5, 4, 20
 _PADDED_SHARE = 0.05
@@ -44,8 +54,8 @@ class Inspected:
 
 
 def inspect(trace: Trace) -> Inspected:
-    noise = noise_of(trace.signal)
-    found = jumps(trace.signal, noise)
+    noise = trace_noise(trace)
+    found = sorted({*jumps(trace.signal, noise), *pulse_edges(trace.signal, noise)})
     frozen = _frozen_stretches(trace.signal, noise, max(_FROZEN_SLICES, _FROZEN_S / trace.step_s))
     if not (found or frozen):
         return Inspected(trace, trace, [])
@@ -136,9 +146,18 @@ def _frozen_stretches(signal: Floats, noise: float, least_slices: float) -> list
 def _steps(signal: Floats, cliffs: list[Jump]) -> list[Upset]:
     edges = [0, *(cliff.after for cliff in cliffs), signal.size]
     return [
-        Upset("step", cliff.before + 1, cliff.after - 1, cliff.rise, _gain(signal[start:middle], signal[middle:end]))
+        Upset("step", cliff.before + 1, cliff.after - 1, cliff.rise, gain)
         for cliff, start, middle, end in zip(cliffs, edges, edges[1:], edges[2:], strict=False)
+        for gain in [_gain_at(signal[start:middle], signal[middle:end], cliff.rise)]
     ]
+
+
+def _gain_at(before: Floats, after: Floats, rise: float) -> float:
+    """A slight change of the noise counts only close beside the step, and if it goes the same way."""
+    if (gain := _gain(before, after)) != 1:
+        return gain
+    gain = noise_ratio(block_noises(before[-_BESIDE_SLICES:]), block_noises(after[:_BESIDE_SLICES]))
+    return gain if (gain > 1) == (rise > 0) else 1.0
 
 
 def _gain(before: Floats, after: Floats) -> float:

@@ -7,8 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.scrutiny.cliffs import noise_of
+from methods.scrutiny.cliffs import trace_noise
 from methods.scrutiny.model import Finding
+from methods.scrutiny.scatter import MOST_OTHERS
 from methods.scrutiny.scene import Scene, with_trace
 from methods.text import say
 from methods.trace import Trace
@@ -26,17 +27,13 @@ class _Front(NamedTuple):
 
 
 def timing_findings(scene: Scene) -> Iterator[Finding]:
-    ends_min = {
-        index: span.end_min
-        for index, view in scene.views.items()
-        for span in view.spans
-        if span.kind == "excluded" and span.start_min == 0 and index in scene.traces
+    fronts = {
+        index: front for index, trace in scene.traces.items() if (front := _front(trace, scene.solvent_end_min(index)))
     }
-    fronts = {index: front for index, end in ends_min.items() if (front := _front(scene.traces[index], end))}
+    first = list(fronts.values())[:MOST_OTHERS]
     for index, front in fronts.items():
-        alike = [
-            each.time_s for each in fronts.values() if 1 / _SAME_SOLVENT < each.height / front.height < _SAME_SOLVENT
-        ]
+        others = first if front in first else [*first, front]
+        alike = [each.time_s for each in others if 1 / _SAME_SOLVENT < each.height / front.height < _SAME_SOLVENT]
         if abs(late_s := front.time_s - median_low(alike)) < _LEAST_SHIFT_S:
             continue
         yield Finding(
@@ -63,6 +60,6 @@ def retimed(trace: Trace, *, late_s: float = 0.0, stretch: float = 1.0) -> Trace
 
 def _front(trace: Trace, solvent_end_min: float) -> _Front | None:
     early = trace.signal[: int(np.searchsorted(trace.time_min, solvent_end_min))]
-    if not early.size or (height := float(np.ptp(early))) <= _LEAST_NOISES * noise_of(trace.signal):
+    if not early.size or (height := float(np.ptp(early))) <= _LEAST_NOISES * trace_noise(trace):
         return None
     return _Front(float(trace.time_s[np.argmax(early >= early.min() + height / 2)]), height)

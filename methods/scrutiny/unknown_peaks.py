@@ -1,5 +1,6 @@
 """The check `unknown_peaks`: what has no name, where it casts doubt on what has."""
 
+import math
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from statistics import median
@@ -17,6 +18,10 @@ _TWIN_WIDTHS, _LEAST_TWIN_SHARE, _MOST_OF_THEM = 4.0, 0.03, 0.7
 _LARGE_SHARE = 0.01
 _FOREST_PEAKS, _FOREST_TIMES = 10, 3
 _MUCH_SHARE = 0.1
+_LEAST_PATTERN, _MOST_PATTERN, _ECHO_AGREEMENT = 3, 20, 0.2
+
+Drift = tuple[str, Peak, float]
+"""An absent compound, a peak, and the share of its time by which that is late."""
 
 
 def unknown_findings(scene: Scene, labels: Callable[[str], str]) -> Iterator[Finding]:
@@ -25,6 +30,7 @@ def unknown_findings(scene: Scene, labels: Callable[[str], str]) -> Iterator[Fin
         if unnamed := scene.unnamed(index):
             yield from _near_misses(scene, index, unnamed, labels)
             yield from _twins(scene, index, unnamed)
+            yield from _echoes(scene, index, unnamed)
             yield from _forest(scene, index, unnamed) if scene.insight.selective else ()
             yield from _uncounted(scene, index, unnamed) if scene.insight.normalised else ()
 
@@ -34,7 +40,8 @@ def _near_misses(scene: Scene, index: int, unnamed: list[Peak], labels: Callable
     least_area = _LARGE_SHARE * max((peak.area for peak in scene.named(index).values()), default=0.0)
     large, absent_min = [peak for peak in unnamed if peak.area > least_area], scene.views[index].absent_min
     drifts = [(key, peak, peak.rt_min / due_min - 1) for key, due_min in absent_min.items() for peak in large]
-    drifts = [each for each in drifts if abs(each[2]) < _MOST_DRIFT and not scene.insight.selective]
+    far = _whole_pattern(drifts, large, len(absent_min)) if not scene.named(index) else []
+    drifts = far or [each for each in drifts if abs(each[2]) < _MOST_DRIFT and not scene.insight.selective]
     for key, due_min in absent_min.items():
         near = [peak for peak in large if abs(peak.rt_min - due_min) < _reach_min(peak)]
         # Further off, it counts where another compound's peak has strayed by as much.
@@ -63,13 +70,22 @@ def _near_misses(scene: Scene, index: int, unnamed: list[Peak], labels: Callable
             )
 
 
+def _whole_pattern(drifts: list[Drift], large: list[Peak], count: int) -> list[Drift]:
+    """Where nothing has a name, the largest peaks may be the compounds at any pace, as on a wrong time base."""
+    largest = sorted(large, key=lambda peak: -peak.area)[: count + 1]
+    logs = [(math.log1p(each[2]), each) for each in drifts if each[1] in largest and count <= _MOST_PATTERN]
+    rows = [[each for other, each in logs if abs(other - log) < _SAME_DRIFT] for log, _ in logs]
+    best = max(rows, key=len, default=[])
+    return best if len({key for key, _, _ in best}) >= max(_LEAST_PATTERN, _MOST_OF_THEM * len(largest)) else []
+
+
 def _reach_min(peak: Peak) -> float:
     return min(max(_NEAR_SHARE * peak.rt_min, peak.width_half_min or 0.0), _NEAR_WIDTHS * (peak.width_half_min or 1.0))
 
 
 def _twins(scene: Scene, index: int, unnamed: list[Peak]) -> Iterator[Finding]:
     """A jerky injection splits every peak alike."""
-    named = [peak for name, peak in scene.named(index).items() if name not in scene.insight.unmeasured]
+    named = scene.measured(index)
     twins = {
         peak: twin
         for peak in named
@@ -79,6 +95,7 @@ def _twins(scene: Scene, index: int, unnamed: list[Peak]) -> Iterator[Finding]:
     }
     sides = {twin.rt_min > peak.rt_min for peak, twin in twins.items()}
     if len(twins) < max(2, _MOST_OF_THEM * len(named)) or len(sides) > 1:
+        yield from _split(scene, index, twins) if scene.insight.selective else ()
         return
     factors = {peak: 1 + twin.area / peak.area for peak, twin in twins.items()} | dict.fromkeys(twins.values(), 0.0)
     largest = max(twins, key=lambda peak: peak.area)
@@ -95,6 +112,62 @@ def _twins(scene: Scene, index: int, unnamed: list[Peak]) -> Iterator[Finding]:
         end_min=max(largest.end_min, twins[largest].end_min),
         otherwise=[with_areas(scene.views[index], factors)],
     )
+
+
+def _split(scene: Scene, index: int, twins: dict[Peak, Peak]) -> Iterator[Finding]:
+    """A selective detector shows few unknowns, so one that is fused with a compound may well be part of it."""
+    for peak, twin in twins.items():
+        first, second = sorted((peak, twin), key=lambda each: each.rt_min)
+        if first.code[-1] == second.code[0] == "V" and twin.area > _MUCH_SHARE * peak.area:
+            yield Finding(
+                check="unknown_peaks",
+                seen=say(
+                    "In {run}, a large peak with no name at {time:.2f} min is fused with {compound}, "
+                    "whose peak may have split.",
+                    run=scene.label(index),
+                    time=twin.rt_min,
+                    compound=peak.name,
+                ),
+                remedy=say("Check the syringe and the inlet's liner, and repeat the run."),
+                run=index,
+                start_min=first.start_min,
+                end_min=second.end_min,
+                otherwise=[with_areas(scene.views[index], {peak: 1 + twin.area / peak.area, twin: 0.0})],
+            )
+
+
+def _echoes(scene: Scene, index: int, unnamed: list[Peak]) -> Iterator[Finding]:
+    """A second injection repeats every peak after one delay, and at one share. Isomers do so too, but come before."""
+    named = scene.measured(index)
+    if len(named) < _LEAST_PATTERN or scene.insight.series:
+        return
+    largest = max(named, key=lambda peak: peak.area)
+    later = [peak for peak in unnamed if peak.rt_min - largest.rt_min > _TWIN_WIDTHS * (largest.width_half_min or 0)]
+    for echo in sorted(later, key=lambda peak: -peak.area)[: len(named)]:
+        late_min, share = echo.rt_min - largest.rt_min, echo.area / largest.area
+        echoes = [
+            other
+            for peak in named
+            for other in unnamed
+            if abs(other.rt_min - peak.rt_min - late_min) < (peak.width_half_min or 0.0)
+            if abs(other.area / peak.area - share) < _ECHO_AGREEMENT * share
+        ]
+        if len(echoes) >= max(_LEAST_PATTERN, _MOST_OF_THEM * len(named)):
+            yield Finding(
+                check="unknown_peaks",
+                seen=say(
+                    "In {run}, {count} named peaks come again {delay:.2f} min later, as after a second injection.",
+                    run=scene.label(index),
+                    count=len(echoes),
+                    delay=late_min,
+                ),
+                remedy=say("Check the injector, and repeat the run."),
+                run=index,
+                start_min=echo.start_min,
+                end_min=echo.end_min,
+                otherwise=[with_areas(scene.views[index], dict.fromkeys(echoes, 0.0))],
+            )
+            return
 
 
 def _forest(scene: Scene, index: int, unnamed: list[Peak]) -> Iterator[Finding]:

@@ -9,9 +9,11 @@ import numpy as np
 
 from methods.scrutiny.cliffs import FLANK
 from methods.scrutiny.model import Finding
+from methods.scrutiny.sag import sag_findings
 from methods.scrutiny.scene import Scene, with_trace
 from methods.scrutiny.signal import Inspected, Upset, without_steps
 from methods.text import say
+from methods.trace import Trace
 
 _SAME_TIME_MIN = 0.1
 _SMALL_SHARE, _MOST_SMALL_STEPS = 0.25, 3
@@ -39,6 +41,10 @@ def signal_findings(scene: Scene, inspections: Mapping[int, Inspected]) -> Itera
         for upset in inspected.upsets:
             if upset.kind in ("gap", "flame_out"):
                 yield from _dead(scene, index, inspected, upset)
+        yield from _late_start(scene, index)
+        typed = scene.insight.switches_min(scene.batch.runs[index])
+        if not (typed or any(upset.kind == "step" for upset in inspected.upsets)):
+            yield from sag_findings(scene, index)
         times_min = {step: inspected.minutes(step)[0] for step in _steps(scene, index, inspected)}
         steps = [
             replace(step, gain=1.0) if _is_calibrated_in(scene, inspections, time_min) else step
@@ -51,6 +57,24 @@ def signal_findings(scene: Scene, inspections: Mapping[int, Inspected]) -> Itera
             yield _stepped(scene, index, inspected, steps)
 
 
+def _late_start(scene: Scene, index: int) -> Iterator[Finding]:
+    """A compound that was due before the recording began is not thereby absent."""
+    start_min = scene.traces[index].start_s / 60
+    due_min = min(scene.views[index].absent_min.values(), default=start_min) if index in scene.views else start_min
+    if due_min < start_min and index in scene.owners:
+        yield Finding(
+            check="signal",
+            seen=say(
+                "The recording of {run} begins at {start:.2f} min, after a compound was due at {time:.2f} min.",
+                run=scene.label(index),
+                start=start_min,
+                time=due_min,
+            ),
+            remedy=say("Record from the injection on, and repeat the run."),
+            run=index,
+        )
+
+
 def _steps(scene: Scene, index: int, inspected: Inspected) -> list[Upset]:
     """Small steps high on an oil are the zero's only if they are few, and the run ends that much off its blank."""
     steps, trace = [each for each in inspected.upsets if each.kind == "step"], inspected.mended
@@ -60,7 +84,13 @@ def _steps(scene: Scene, index: int, inspected: Inspected) -> list[Upset]:
     blanks = np.interp(trace.time_s[-FLANK:], scene.traces[blank].time_s, scene.traces[blank].signal)
     end, rise = np.mean(trace.signal[-FLANK:] - blanks) - scene.views[index].blank_offset, sum(s.rise for s in small)
     lasting = len(small) <= _MOST_SMALL_STEPS and abs(end - rise) <= abs(end) + max(abs(s.rise) for s in steps) / 4
-    return steps if lasting else [each for each in steps if each not in small]
+    return steps if lasting else [each for each in steps if each not in small or _is_a_range(trace, each)]
+
+
+def _is_a_range(trace: Trace, step: Upset) -> bool:
+    """The noise changes by the same factor as the level."""
+    gain = 1 + step.rise / (trace.signal[step.first - 1] - trace.signal.min() or np.inf)
+    return step.gain != 1 and abs(step.gain - gain) < abs(gain - 1) / 2
 
 
 def _dead_signal(label: str, inspected: Inspected, upset: Upset) -> str:
@@ -108,8 +138,7 @@ def _dead(scene: Scene, index: int, inspected: Inspected, upset: Upset) -> Itera
 
 
 def _hides_a_peak(scene: Scene, index: int, start_min: float, end_min: float, upset: Upset) -> bool:
-    named = [peak for name, peak in scene.named(index).items() if name not in scene.insight.unmeasured]
-    if not named:
+    if not (named := scene.measured(index)):
         return True
     reach_min = 2 * median(peak.width_half_min or peak.end_min - peak.start_min for peak in named)
     due_min = [peak.rt_min for peak in named] + list(scene.views[index].absent_min.values())
@@ -121,8 +150,7 @@ def _hides_a_peak(scene: Scene, index: int, start_min: float, end_min: float, up
 
 
 def _is_typed(scene: Scene, index: int, time_min: float) -> bool:
-    changes = getattr(scene.batch.runs[index].fields, "range_changes", ())
-    return any(abs(change.time_min - time_min) < _SAME_TIME_MIN for change in changes)
+    return any(abs(each - time_min) < _SAME_TIME_MIN for each in scene.insight.switches_min(scene.batch.runs[index]))
 
 
 def _is_calibrated_in(scene: Scene, inspections: Mapping[int, Inspected], time_min: float) -> bool:

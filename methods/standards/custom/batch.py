@@ -15,7 +15,7 @@ from methods.standards.custom import suitability
 from methods.standards.custom.amounts import amounts_of
 from methods.standards.custom.calibration import Curves, calibrate
 from methods.standards.custom.reading import Reading, read_run
-from methods.standards.custom.sample import sample_result
+from methods.standards.custom.sample import repeatability, sample_result
 from methods.standards.custom.settings import CALCULATIONS, CustomSettings
 from methods.text import say
 
@@ -78,8 +78,7 @@ def _add_sample(
         replicates = [
             Replicate(each.run, each.peaks, partial(_figures, each, curves_under, batch.settings)) for each in readings
         ]
-        stated_pct = batch.settings.repeatability_pct or 0.0
-        checks += integration_checks(sample, replicates, curves.calibration, lambda q: stated_pct / 100 * q.value)
+        checks += integration_checks(sample, replicates, curves.calibration, partial(repeatability, batch.settings))
     except InputError as error:
         sample, check = no_result(group, str(error))
         checks = [check]

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from statistics import fmean
 
+from methods.doubt import allowed_shift
 from methods.errors import InputError
 from methods.replicates import Group, accepted_value
 from methods.results import Check, Quantity, SampleResult, Table
@@ -16,6 +17,8 @@ from methods.text import say
 HEADLINES = 3
 NOTICEABLE_PCT = 1.0
 NEAR_WINDOWS = 3
+MOST_SPREAD_PCT = 15.0
+"""Twice what injections by hand ordinarily differ by."""
 
 
 def sample_result(
@@ -32,6 +35,7 @@ def sample_result(
     checks = [check for run in runs for check in run.checks]
     if len(runs) > 1:
         checks += [_repeatability(group.name, each, runs, settings) for each in quantities if each.repeatability]
+        checks += [] if settings.repeatability_pct else _disagreement(group.name, quantities, runs, settings)
     results = {quantity.key: quantity.value for quantity in quantities}
     checks += [_recovery(group.name, key, results.get(key), accepted, settings) for key, accepted in expected.items()]
     notes = [note for run in runs for note in run.notes] + [
@@ -50,6 +54,11 @@ def sample_result(
         tables=[_peak_table(reading, run, settings) for reading, run in zip(readings, runs, strict=True)],
     )
     return sample, checks
+
+
+def repeatability(settings: CustomSettings, quantity: Quantity) -> float:
+    """Of any figure, a total too; 0 where the method states none."""
+    return (settings.repeatability_pct or 0.0) / 100 * quantity.value
 
 
 def _expected(group: Group, readings: Sequence[Reading], settings: CustomSettings) -> dict[str, float]:
@@ -93,6 +102,33 @@ def _repeatability(sample: str, quantity: Quantity, runs: Sequence[Amounts], set
         )
     limit = f"<= {settings.repeatability_pct:g}"
     return Check(id="repeatability", passed=passed, value=spread_pct, limit=limit, message=message, sample=sample)
+
+
+def _disagreement(
+    sample: str, quantities: Sequence[Quantity], runs: Sequence[Amounts], settings: CustomSettings
+) -> list[Check]:
+    """Where the method states no repeatability. A trace beside the main compounds may scatter more."""
+    compounds = [each for each in quantities if each.key in settings.names and each.value > 0]
+    least = NOTICEABLE_PCT / 100 * max((each.value for each in compounds), default=0.0)
+    spreads = [
+        (100 * spread / each.value, each.key)
+        for each in compounds
+        for spread in [max(run.values[each.key] for run in runs) - min(run.values[each.key] for run in runs)]
+        if each.value > least and not each.remark and spread / 2 > allowed_shift(each, None)
+    ]
+    spread_pct, key = max(spreads, default=(0.0, ""))
+    if spread_pct <= MOST_SPREAD_PCT:
+        return []
+    message = say(
+        "The runs of {sample} differ on {key} by {value:.1f} % of their mean. Run the sample again.",
+        sample=sample,
+        key=key,
+        value=spread_pct,
+    )
+    limit = f"<= {MOST_SPREAD_PCT:g}"
+    return [
+        Check(id="replicates", passed=False, value=spread_pct, limit=limit, message=message, sample=sample, own=True)
+    ]
 
 
 def _recovery(sample: str, key: str, result: float | None, accepted: float, settings: CustomSettings) -> Check:

@@ -27,6 +27,10 @@ def doubt_checks(
 
 
 def repeatability(quantity: Quantity) -> float | None:
-    """14.1 gives none below its range or for the uncalibrated peaks. They take that at 0.1 %, and that of MTBE."""
-    limits = precision("mtbe" if quantity.key == UNCALIBRATED else quantity.key, max(quantity.value, LOWEST_PCT))
+    """14.1 gives none below its range, which takes that at 0.1 %, or for the uncalibrated peaks.
+
+    Those are a sum of many, and take that of MTBE at no less than 0.5 %. Their oxygen is judged in the total.
+    """
+    key, least_pct = ("mtbe", 0.5) if quantity.key == UNCALIBRATED else (quantity.key, LOWEST_PCT)
+    limits = precision(key, max(quantity.value, least_pct))
     return limits[0] if limits else None

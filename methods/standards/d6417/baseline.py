@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from methods.standards.d6417 import slices
 from methods.standards.d6417.agreement import repeatability
@@ -18,6 +17,7 @@ _MOST_BLEED_SHARE = 1.0
 """Of the blank's bleed, how much more or less another run may have."""
 _FOOT_SHARE_PER_MIN = 0.004
 """The oil has begun where the signal climbs by this share of its height in a minute."""
+_LEVEL_SHARE = 0.15
 _LEAST_QUIET_MIN, _FLOOR_REACH, _LEAST_PEAKS_SHARE = 4.0, 20, 0.0005
 
 
@@ -76,7 +76,7 @@ def baseline_shifts(
 def baseline_of(oil: Trace, blank: Trace | None, elution: Elution, cut_min: float, solvent_end_min: float) -> Baseline:
     difference = slices.subtract(oil, blank) if blank else oil
     bunches = slices.bunch(difference, solvent_end_min)
-    time_min = _times_min(difference, bunches)
+    time_min = bunches.times_min(difference)
     corrected = slices.smoothed(bunches.level) - elution.offset
     return Baseline(time_min, corrected, _on(time_min, blank, solvent_end_min), bunches.noise, elution, cut_min)
 
@@ -124,21 +124,28 @@ def wander_shift(baseline: Baseline) -> Shift:
     slack = _SLACK_NOISES * baseline.noise / np.sqrt(foot / 8)
     rise = max(min(np.diff(eighths[:3])) - slack, 0.0) * 8
     fall = max(float((np.maximum.accumulate(eighths[1:]) - eighths[1:]).max()), -float(eighths[-1])) - slack
+    if (hump := _hump(level[:foot], eighths)) is not None:
+        return Shift(baseline.shift_pct(np.pad(hump, (0, level.size - foot))), start_min, foot_min)
     risen = rise * np.interp(time_min, [start_min, foot_min], [0, 1]) * (time_min <= baseline.cut_min)
     fallen = np.where((time_min > foot_min) & (time_min <= baseline.cut_min), max(fall, 0.0), 0.0)
     return Shift(max(baseline.shift_pct(risen), baseline.shift_pct(fallen)), start_min, foot_min)
 
 
+def _hump(level: Floats, eighths: Floats) -> Floats | None:
+    """What rises from a level baseline and comes back to it leaves the baseline under the oil in no doubt."""
+    floor = float(np.median(eighths[1:3]))
+    height, top = float(eighths[1:].max()) - floor, int(eighths[1:].argmax()) + 1
+    away = np.abs(eighths - floor) > _LEVEL_SHARE * height
+    if height <= 0 or away[1:3].any() or away[top:].all() or eighths.min() < floor - _LEVEL_SHARE * height:
+        return None
+    return np.maximum(level - floor, 0)
+
+
 def _has_peaks(baseline: Baseline, until: int) -> bool:
     level = baseline.corrected[:until]
-    floor = np.median(sliding_window_view(np.pad(level, _FLOOR_REACH, mode="edge"), 2 * _FLOOR_REACH + 1), axis=1)
+    floor = np.median(slices.around(level, _FLOOR_REACH), axis=1)
     above = float(np.maximum(level - floor - baseline.noise, 0).sum()) * baseline.width_s
     return above > _LEAST_PEAKS_SHARE * baseline.elution.area
-
-
-def _times_min(trace: Trace, bunches: slices.Bunches) -> Floats:
-    middles = bunches.first_slice + bunches.slices * (np.arange(bunches.level.size) + 0.5) - 0.5
-    return np.asarray((trace.start_s + trace.step_s * middles) / 60, dtype=np.float64)
 
 
 def _on(time_min: Floats, trace: Trace | None, solvent_end_min: float) -> Floats:
@@ -146,10 +153,10 @@ def _on(time_min: Floats, trace: Trace | None, solvent_end_min: float) -> Floats
     if trace is None:
         return np.zeros(time_min.size)
     bunches = slices.bunch(trace, solvent_end_min)
-    return np.interp(time_min, _times_min(trace, bunches), slices.lowest_ahead(slices.smoothed(bunches.level)))
+    return np.interp(time_min, bunches.times_min(trace), slices.lowest_ahead(slices.smoothed(bunches.level)))
 
 
 def _foreign(time_min: Floats, blank: Trace, solvent_end_min: float) -> Floats:
     bunches = slices.bunch(blank, solvent_end_min)
     level = foreign_level(bunches)
-    return np.interp(time_min, _times_min(blank, bunches), level) if level.size else np.zeros(time_min.size)
+    return np.interp(time_min, bunches.times_min(blank), level) if level.size else np.zeros(time_min.size)

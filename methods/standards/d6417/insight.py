@@ -9,13 +9,15 @@ from msgspec import structs
 
 from methods.integrator.model import Peak
 from methods.results import BatchResult, RunView
-from methods.scrutiny.cliffs import noise_of
+from methods.scrutiny.cliffs import trace_noise
 from methods.scrutiny.model import Finding, Insight
 from methods.scrutiny.scene import with_trace
 from methods.scrutiny.timing import retimed
 from methods.standard import Batch
 from methods.standards.d6417 import slices
+from methods.standards.d6417.edges import edge_findings
 from methods.standards.d6417.settings import VOLATILITY
+from methods.standards.d6417.strangers import later_blanks_peaks, second_solvent
 from methods.text import say
 from methods.trace import Floats, Trace
 
@@ -29,6 +31,8 @@ _BODY_SHARE = 0.1
 _SHARP_SHARE = 0.35
 """Of a peak as narrow as the ladder's, this much stands out from its own flanks. Of a lump of isomers, less does."""
 _LEAST_LIGHT_SHARE = 0.0005
+_LEAST_SOLVENT_SHARE = 0.002
+"""Of the tallest early peak. Behind a slow amplifier the noise makes smaller ones."""
 
 
 def insight(batch: Batch, result: BatchResult) -> Insight:
@@ -40,8 +44,14 @@ def insight(batch: Batch, result: BatchResult) -> Insight:
         finding
         for view in oils
         if (trace := batch.runs[view.run].trace)
-        for finding in (*_late_paraffins(batch, view, trace, alkanes), *_light_end(batch, view, trace, solvent_area))
+        for finding in (
+            *_late_paraffins(batch, view, trace, alkanes),
+            *_light_end(batch, view, trace, solvent_area),
+            *edge_findings(batch, view, trace),
+            *second_solvent(batch, view, trace),
+        )
     ]
+    findings += later_blanks_peaks(batch, oils)
     return Insight(findings=findings, judged=lambda quantity: quantity.key == VOLATILITY, by_slices=True)
 
 
@@ -86,7 +96,7 @@ def _move(trace: Trace, alkanes: Sequence[Peak]) -> tuple[float, float] | None:
     best = int(np.argmax(np.where(scores >= scores.max() / 2, sharp.sum(axis=1), -np.inf)))
     moved = float(np.abs(times_s[best] - times_s[0]).mean()) > _LEAST_MOVE_WIDTHS * width_s
     broad = _standing_out(trace, times_s[best], 2 * width_s)
-    clear = scores[best] > max(_CLEAR_NOISES * noise_of(trace.signal), _BETTER_TIMES * scores[0])
+    clear = scores[best] > max(_CLEAR_NOISES * trace_noise(trace), _BETTER_TIMES * scores[0])
     if moved and clear and sharp[best].sum() > _SHARP_SHARE * broad.sum():
         return float(_MOVES[best, 0]), float(_MOVES[best, 1])
     return None
@@ -124,10 +134,11 @@ def _light_end(batch: Batch, view: RunView, trace: Trace, solvent_area: float) -
 def _beside_solvent(trace: Trace, end_min: float) -> tuple[float, float]:
     """From where the solvent's peak stops falling to the end of its time: the start, and the area above its tail."""
     early = trace.signal[: slices.index_at(trace, end_min)]
-    clear = 2 * _CLEAR_NOISES * noise_of(trace.signal)
+    clear = 2 * _CLEAR_NOISES * trace_noise(trace)
     # The solvent comes first, but need not be the tallest: a flame hardly sees carbon disulfide.
     highest = np.maximum.accumulate(early)
-    fallen = np.flatnonzero(highest - early > np.maximum(clear, (highest - early[:1]) / 2))
+    least = _LEAST_SOLVENT_SHARE * float(np.ptp(early)) if early.size else 0.0
+    fallen = np.flatnonzero(highest - early > np.maximum(max(clear, least), (highest - early[:1]) / 2))
     tail = early[fallen[0] if fallen.size else early.size :]
     above = tail - np.minimum.accumulate(tail)
     rising = np.flatnonzero(above > clear)

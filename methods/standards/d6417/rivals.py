@@ -1,7 +1,7 @@
 """Other numbers for a ladder's peaks that are as likely as those on its list.
 
-A landmark lays the list on the run, but does not show that the list is right. Nor can the spacing alone: a film twice as
-thick moves the times almost exactly as one more carbon does. So the spacing is weighed with what mixtures are made of.
+A landmark lays the list on the run, but does not show that the list is right. Nor can the spacing alone: a film twice
+as thick moves the times almost as one more carbon does. So the spacing is weighed with what mixtures are made of.
 """
 
 from collections.abc import Mapping, Sequence
@@ -21,7 +21,7 @@ USUAL_MIXTURES = (
 CONFIRMING_COST = 4.0
 """By so much an unusual list must bend less than its rivals, on the scale of χ²."""
 STRAIGHTER_TIMES = 5.0
-"""Only under the standard's own conditions are the times this much nearer to Table 3's. Another film gives up to 2.5."""
+"""Only under the standard's own conditions are times this much nearer to Table 3's. Another film gives up to 2.5."""
 LEAST_ZIGZAG = 0.25
 """In the logarithm of the slope. One carbon amiss in a gap of ten makes 0.35."""
 
@@ -50,7 +50,8 @@ def misfits(times_min: Mapping[int, float]) -> list[int]:
     A wrong number makes one gap too wide and the next too narrow. A hold or a second ramp bends the gaps one way only.
     """
     listed, rt_min = list(times_min), list(times_min.values())
-    zigzag, gains = np.abs(bends(listed, rt_min)).sum(), {}
+    zigzag = np.abs(bends(listed, rt_min)).sum()
+    gains: dict[int, float] = {}
     for place in range(2, len(listed) - 2):
         for other in range(listed[place - 1] + 1, listed[place + 1]):
             gain = zigzag - np.abs(bends([*listed[:place], other, *listed[place + 1 :]], rt_min)).sum()

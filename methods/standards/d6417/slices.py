@@ -13,6 +13,8 @@ from methods.text import say
 from methods.trace import Floats, Trace
 
 LEAST_OFFSET_SLICES = 5
+SAME_WIDTH = 0.0006
+"""Over the 33 min of the ramp this is about a second, which no bleed shows."""
 SMOOTHING_BUNCHES = 15
 NOISE_BLOCK_BUNCHES = 20
 HULL_STEP_BUNCHES = 5
@@ -37,9 +39,9 @@ def zeroed(trace: Trace, *, clip: bool = False) -> Trace:
 
 
 def require_alike(sample: Run, blank: Run) -> None:
-    """A.1.3. Widths count as equal while the two runs stay within half a slice of each other to the end."""
+    """A.1.3. Widths count as equal to within what two clocks, or the rounding of a file's times, can make of them."""
     ours, theirs = trace_of(sample), trace_of(blank)
-    if abs(ours.step_s / theirs.step_s - 1) > 0.5 / max(ours.signal.size, 500):
+    if abs(ours.step_s / theirs.step_s - 1) > max(SAME_WIDTH, 0.5 / max(ours.signal.size, 500)):
         raise InputError(
             say(
                 "{run} has slices of {width:.6g} s, but its blank {blank} has slices of {other:.6g} s. "
@@ -88,6 +90,11 @@ class Bunches:
     def slice_of(self, bunch: int) -> int:
         return self.first_slice + bunch * self.slices
 
+    def times_min(self, trace: Trace) -> Floats:
+        """Of the middles, in the trace that was bunched."""
+        middles = self.first_slice + self.slices * (np.arange(self.level.size) + 0.5) - 0.5
+        return np.asarray((trace.start_s + trace.step_s * middles) / 60, dtype=np.float64)
+
     @property
     def noise(self) -> float:
         """The standard deviation of a bunch, from the quieter parts of the run, where peaks do not add to it."""
@@ -108,6 +115,16 @@ def bunch(trace: Trace, from_min: float) -> Bunches:
 def smoothed(level: Floats) -> Floats:
     padded = np.pad(level, SMOOTHING_BUNCHES // 2, mode="symmetric")
     return np.asarray(sliding_window_view(padded, SMOOTHING_BUNCHES).mean(axis=1))
+
+
+def around(level: Floats, reach: int) -> Floats:
+    """A row for each point, with those on both sides of it."""
+    return sliding_window_view(np.pad(level, reach, mode="edge"), 2 * reach + 1)
+
+
+def opened(level: Floats, reach: int) -> Floats:
+    """Without the peaks that are narrower than twice `reach`. Slopes and edges stay as they are."""
+    return np.asarray(around(around(level, reach).min(axis=1), reach).max(axis=1))
 
 
 def lowest_ahead(level: Floats) -> Floats:

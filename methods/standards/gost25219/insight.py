@@ -1,16 +1,22 @@
 """What RetroGC's own checks need to know of fatty acids, and whether a sample is the fraction that it is said to be."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from functools import partial
+from statistics import median
 from typing import Any
 
 import msgspec
+import numpy as np
 from msgspec.structs import replace
 
 from methods.results import BatchResult, Calibration, SampleResult
 from methods.scrutiny.model import CalibrationPoint, Factors, Finding, Insight
+from methods.scrutiny.scatter import LEAST_LOG, beyond_chance
+from methods.scrutiny.scene import with_points
 from methods.standard import Batch
 from methods.standards.gost25219.acids import acid, carbon_of
+from methods.standards.gost25219.continuity import continuity_findings
 from methods.standards.gost25219.doubt import repeatability
 from methods.standards.gost25219.mixtures import Record, reference_of
 from methods.standards.gost25219.settings import AcidSettings
@@ -21,25 +27,64 @@ MOST_OFF_CARBONS = 0.75
 FURTHEST_SLIP_CARBONS = 4.6
 """The two alcohols that serve as markers are four carbons apart."""
 FITTING_PCT, MOSTLY_PCT = 90.0, 50.0
+LEAST_ACIDS = 6
+"""Three fix the curve of the factors, one is tried, and two show the scatter."""
 
 
 def insight(batch: Batch, result: BatchResult) -> Insight:
     settings: AcidSettings = batch.settings
     runs = msgspec.convert(result.calibration.data, Record).runs if result.calibration else []
     reference = acid(reference_of(settings, runs))
+    points = [
+        CalibrationPoint(key, key, run.run, mass_g / run.masses_g[reference], run.areas[key] / run.areas[reference])
+        for run in runs
+        for key, mass_g in run.masses_g.items()
+        if key != reference
+    ]
+    recorded = {index for sample in result.samples if sample.quantities for index in sample.runs}
     return Insight(
-        findings=[finding for sample in result.samples for finding in _other_fraction(batch, sample)],
+        findings=[
+            *(finding for sample in result.samples for finding in _other_fraction(batch, sample)),
+            *(each for view in result.views if view.run in recorded for each in continuity_findings(batch, view)),
+            *(_weak_stock(result.calibration, points, reference) if result.calibration else ()),
+        ],
         repeatability=partial(repeatability, settings),
         series=True,
         normalised=True,
-        points=[
-            CalibrationPoint(key, key, run.run, mass_g / run.masses_g[reference], run.areas[key] / run.areas[reference])
-            for run in runs
-            for key, mass_g in run.masses_g.items()
-            if key != reference
-        ],
+        switches_min=lambda run: [change.time_min for change in run.fields.range_changes],
+        points=points,
         rescaled=_rescaled,
     )
+
+
+def _weak_stock(calibration: Calibration, points: Sequence[CalibrationPoint], reference: str) -> Iterator[Finding]:
+    """A stock that is in every mixture puts none of them off the rest. But factors change smoothly along the series."""
+    logs = {
+        carbon_of(key): median(math.log(point.response / point.amount) for point in points if point.key == key)
+        for key in {point.key for point in points}
+    } | {carbon_of(reference): 0.0}
+    if len(logs) < LEAST_ACIDS:
+        return
+    terms, own = np.vander(np.log(list(logs)), 3), np.array(list(logs.values()))
+    fits = []
+    for place, carbon in enumerate(logs):
+        inverse = np.linalg.pinv(np.delete(terms, place, axis=0))
+        left = own - terms @ inverse @ np.delete(own, place)
+        scatter = np.linalg.norm(np.delete(left, place)) / math.sqrt(len(logs) - 4)
+        fits.append((scatter, np.hypot(1, np.linalg.norm(terms[place] @ inverse)), float(left[place]), acid(carbon)))
+    scatter, leverage, off, key = min(fits)
+    if abs(off) > max(LEAST_LOG, beyond_chance(len(logs) - 4) * scatter) * leverage:
+        factors = {(point.run, key): math.exp(-off) for point in points}
+        yield Finding(
+            check="calibration_point",
+            seen=say(
+                "In the mixtures, {acid} gives {ratio:.2f} times the response that its homologues point to.",
+                acid=key,
+                ratio=math.exp(off),
+            ),
+            remedy=say("Check the purity of that stock."),
+            otherwise=[with_points(calibration, _rescaled(calibration, factors))],
+        )
 
 
 def _rescaled(calibration: Calibration, factors: Factors) -> dict[str, Any]:
@@ -67,7 +112,9 @@ def _other_fraction(batch: Batch, sample: SampleResult) -> Iterator[Finding]:
     off_carbons = abs(middle - (first + last) / 2)
     # A method that was left at its first fraction has declared nothing of a sample that is wholly another.
     undeclared = batch.settings.fraction == type(batch.settings)().fraction and off_carbons > FURTHEST_SLIP_CARBONS
-    fits_renumbered = inside_pct() < FITTING_PCT <= inside_pct(round(middle - (first + last) / 2))
+    shift = round(middle - (first + last) / 2)
+    lacks_an_end = not shares_pct.get(first if shift > 0 else last) and inside_pct() < inside_pct(shift) - 1
+    fits_renumbered = (inside_pct() < FITTING_PCT or lacks_an_end) and inside_pct(shift) >= FITTING_PCT
     if off_carbons > MOST_OFF_CARBONS and (fits_renumbered or inside_pct() < MOSTLY_PCT) and not undeclared:
         yield Finding(
             check="declared",

@@ -39,6 +39,21 @@ def switched(start_min, end_min=np.inf, *, gain=1.0, step=0.0):
     )
 
 
+def sagging(start_min, end_min, gain, standing=3.0):
+    """The flame's standing current, its peaks and its noise all shrink, with edges of about 10 s."""
+
+    def change(trace):
+        inside = (np.tanh((trace.time_min - start_min) * 12) - np.tanh((trace.time_min - end_min) * 12)) / 2
+        unlit = trace.signal[:20].mean() - standing
+        return replace(trace, signal=unlit + (trace.signal - unlit) * (1 - (1 - gain) * inside))
+
+    return change
+
+
+def compressed(limit):
+    return lambda trace: replace(trace, signal=limit * np.tanh(trace.signal / limit))
+
+
 def with_peaks(*peaks):
     """Each is its time in minutes, its height, and its sigma in seconds."""
 

@@ -139,3 +139,40 @@ def test_a_standards_data_listed_as_a_sample_fails_that_sample_alone():
     bench = gasoline().sample(BLEND, "Other")
     result = spoil(bench, lambda _: bench.runs[2].trace).analyze()
     assert failure(result, "same_data").sample == "Other"
+
+
+def test_an_earlier_run_than_the_last_is_carried_into_a_gasoline():
+    bench = gasoline().blank().sample({"ethanol": 5.0}, "Other")
+    result = spoil(
+        bench, lambda trace: replace(trace, signal=trace.signal + 0.005 * bench.runs[5].trace.signal)
+    ).analyze()
+    assert "an earlier run" in failure(result, "carry_over").message
+
+
+def test_a_short_dose_of_like_material_is_no_carry_over():
+    bench = Bench("b").mixtures(ESTERS).sample(ESTERS, runs=1)
+    assert failed(spoil(bench, lambda trace: replace(trace, signal=0.05 * trace.signal)).analyze()) == set()
+
+
+def test_a_second_injection_repeats_every_peak():
+    result = spoil(gasoline(), lambda trace: replace(trace, signal=trace.signal + 0.5 * retimed(24)(trace).signal))
+    assert "come again 0.40 min later" in failure(result.analyze(), "unknown_peaks").message
+
+
+def test_an_oil_that_was_injected_twice_has_two_solvents():
+    gc = Instrument(solvent=900)
+    role, fields, trace = gc.sample(OIL)
+    twice = replace(trace, signal=trace.signal + retimed(90)(trace).signal)
+    result = analyze(batch_of(gc.blank(), gc.ladder(), (role, fields, twice)))
+    assert any("injected twice" in check.message for check in result.checks if not check.passed)
+
+
+@pytest.mark.parametrize(("in_the_oil", "found"), [(0, set()), (1, {"blank"})])
+def test_peaks_that_an_oil_shares_with_the_closing_blank_alone_are_not_its_own(in_the_oil, found):
+    gc = Instrument()
+    dirt = sum(gc.peak(at_min, 40) for at_min in (2.2, 3.1, 4.4, 6.5))
+    result = analyze(batch_of(gc.blank(), gc.ladder(), gc.sample(OIL, extra=in_the_oil * dirt), gc.blank(dirt)))
+    assert failed(result) == found
+    if found:
+        error = result.samples[0].values["volatility_pct"] - 10
+        assert failure(result, "blank").value == pytest.approx(error, rel=0.15)

@@ -11,7 +11,7 @@ from methods.trace import Trace
 from tests.methods.d6417.synthetic import Instrument, Oil, batch_of
 from tests.methods.gost25219.fractions import ESTERS, Bench
 from tests.methods.outcomes import failed, failure, notes
-from tests.methods.scrutiny.mishaps import BLEND, between, flame_out, gasoline, spoil, switched
+from tests.methods.scrutiny.mishaps import BLEND, between, flame_out, gasoline, sagging, spoil, switched, with_peaks
 
 OIL = Oil.with_volatility(10)
 
@@ -114,3 +114,38 @@ def test_a_flat_end_is_bleed_in_the_final_hold_if_it_keeps_the_flames_noise(nois
     trace = Trace(1.5 * np.exp((np.minimum(slices, 6600) - 6600) / 100) + noises, 0.15, 0.3)
     assert clipped_slices(trace).any()
     assert saturation_check("Blank", trace, 0.4).passed == passed
+
+
+def test_a_flame_that_sags_gently_fails_with_about_its_true_effect():
+    result = spoil(gasoline(), sagging(11.5, 14, 0.7)).analyze()
+    assert failure(result, "signal").value == pytest.approx(0.3 * BLEND["mtbe"], rel=0.25)
+
+
+def test_but_not_a_zero_that_sinks_alike_and_leaves_the_noise_alone():
+    def sinking(trace):
+        return replace(trace, signal=trace.signal - 0.9 * np.exp(-(((trace.time_min - 12) / 3) ** 2)))
+
+    assert failed(spoil(gasoline(), sinking).analyze()) == set()
+
+
+@pytest.mark.parametrize(("gain", "found"), [(0.995, set()), (0.7, {"signal"})])
+def test_a_sag_on_the_body_of_an_oil_leaves_edges(gain, found):
+    assert failed(oil_with(sagging(16, 19, gain, standing=0))) == found
+
+
+def test_a_square_pulse_that_is_longer_than_a_spike_is_not_counted_as_oil():
+    assert "signal" in failed(oil_with(switched(7, 7 + 6 / 300, step=300)))
+
+
+def test_a_slight_change_of_range_is_told_by_its_noise_too():
+    bench = spoil(Bench("b").sample(ESTERS), switched(12.5, gain=0.8), 0, 1)
+    assert failed(bench.analyze(retention_min=bench.times(ESTERS))) == {"signal"}
+
+
+def test_a_clock_that_differs_a_little_from_the_blanks_is_no_other_slice_rate():
+    result = oil_with(lambda trace: replace(trace, step_s=1.0005 * trace.step_s))
+    assert (failed(result), result.samples[0].values["volatility_pct"]) == (set(), pytest.approx(10, abs=0.15))
+
+
+def test_a_small_hump_that_comes_back_to_the_baseline_is_no_wander():
+    assert failed(oil_with(with_peaks((4, 0.15, 20)))) == set()

@@ -1,6 +1,7 @@
 """A batch becomes a result: the standard's own calculation, then what every standard shares."""
 
 import math
+from collections.abc import Mapping
 from typing import Any
 
 import msgspec
@@ -11,14 +12,17 @@ from methods import registry
 from methods.acceptance import AcceptedPeak, acceptance_notes, accepted_note, accepted_reasons
 from methods.errors import InputError
 from methods.integration import INTEGRATOR_VERSION
+from methods.joining import each_signal, joined
 from methods.marks import Mark
 from methods.replicates import Group, no_result
 from methods.results import BatchResult, Check, SampleResult
 from methods.scrutiny.as_notes import with_checks_as_notes
 from methods.scrutiny.checks import mended, with_own_checks
+from methods.scrutiny.signal import Inspected
 from methods.scrutiny.upsets import bridged_notes
+from methods.signals import batch_on
 from methods.specification import apply_limits
-from methods.standard import Batch, Run
+from methods.standard import Batch, Run, Standard
 from methods.text import say
 
 
@@ -28,20 +32,31 @@ def analyze(batch: Batch) -> BatchResult:
     A sample that cannot be computed has no quantities and a failed check; the others keep their results.
     """
     standard = registry.standard(batch.method)
-    for run in batch.runs:
+    parts = {signal: batch_on(batch, signal) for signal in batch.settings.signals}
+    for run in (run for part in parts.values() for run in part.runs):
         _require_signal(run)
     # An overflow or a division by zero is caught by its outcome, below.
     with np.errstate(all="ignore"):
-        bridged, inspections = mended(batch)
-        result = _without_non_finite(standard.analyze(bridged))
-        result = with_own_checks(standard, bridged, inspections, result)
+        mending = {signal: mended(part) for signal, part in parts.items()}
+        computed = each_signal(standard, {signal: bridged for signal, (bridged, _) in mending.items()})
+        results = {
+            signal: _judged(standard, parts[signal], bridged, mending[signal][1], result)
+            for signal, (bridged, result) in computed.items()
+        }
+    return _with_limits(batch, joined(batch, results))
+
+
+def _judged(
+    standard: Standard, batch: Batch, bridged: Batch, inspections: Mapping[int, Inspected], result: BatchResult
+) -> BatchResult:
+    """With all that there is to say of one signal."""
+    result = with_own_checks(standard, bridged, inspections, _without_non_finite(result))
     notes = {index: bridged_notes(batch.runs[index].label, each) for index, each in inspections.items()}
     result = with_checks_as_notes(batch.settings, _with_run_notes(result, notes))
     result = _with_acquisition(batch, result)
     result = _with_manual_changes(batch, result)
     result = _with_acceptances(batch, result)
-    result = _with_integrator_versions(batch, result)
-    return _with_limits(batch, result)
+    return _with_integrator_versions(batch, result)
 
 
 def _require_signal(run: Run) -> None:

@@ -21,7 +21,7 @@ def trace_of(run: Run) -> Trace:
 def integrated(run: Run, trace: Trace, settings: Settings) -> list[Peak]:
     if run.kept:
         return [replace(peak, name="") for peak in run.kept.peaks]
-    return integrate(trace, settings.events, run.fields.edits)
+    return integrate(trace, settings.events_of(run.signal), run.fields.edits)
 
 
 def peaks_of(run: Run, settings: Settings) -> list[Peak]:

@@ -13,6 +13,7 @@ import methods.standards
 from methods.conversion import convert, unknown
 from methods.errors import InputError
 from methods.integrator import check_events
+from methods.signals import fields_on
 from methods.standard import Method, Standard
 from methods.text import say
 
@@ -60,6 +61,7 @@ def parse_settings(standard: Standard, data: Mapping[str, Any]) -> Any:
     # A limit is only compared with, and a huge one is a way to say that there is none.
     _require_ordinary({key: value for key, value in data.items() if key != "limits"})
     check_events(settings.events)
+    check_events(settings.second_events)
     for limit in settings.limits:
         if limit.key not in (keys := standard.result_labels(settings)):
             hint = unknown(limit.key, keys)
@@ -78,6 +80,8 @@ def parse_fields(standard: Standard, role: str, data: Mapping[str, Any]) -> Any:
         raise InputError(say("“{role}” is not a role in this method. {hint}", role=role[:60], hint=hint))
     fields = standard.roles[role].fields
     parsed = convert(fields.accept(data) if isinstance(data, Mapping) else data, fields)
+    if parsed.second_peak_names:
+        fields_on(parsed, 2)
     _require_ordinary(data)
     return parsed
 

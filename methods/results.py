@@ -6,6 +6,7 @@ They are stored as JSON: add fields with defaults, and never rename or remove on
 from typing import Any, Literal
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from methods.acceptance import AcceptedPeak
 from methods.integrator.model import Peak
@@ -19,6 +20,7 @@ class PeakPlace(Struct, frozen=True):
     rt_min: float
     run_id: int | None = None
     """On the appliance. The run may be a standard of another batch."""
+    signal: int = 1
 
 
 class Doubt(Struct, frozen=True, kw_only=True):
@@ -129,6 +131,16 @@ class RunView(Struct, frozen=True, kw_only=True):
     """Where each compound that has no peak was looked for, by its key."""
     suspect: list[Span] = []
     """Where RetroGC's own checks found something that matters."""
+    second: "RunView | None" = None
+    """What it saw in the run's second signal, if it read that."""
+    unread: bool = False
+    """The method read only the second signal, so all else here is empty."""
+
+    def of(self, signal: int) -> "RunView | None":
+        """What was seen in one signal; None if the method did not read it."""
+        if signal == 2:
+            return self.second and replace(self.second, run=self.run, blank=self.blank)
+        return None if self.unread else replace(self, second=None)
 
 
 class SampleResult(Struct, frozen=True, kw_only=True):
@@ -165,6 +177,8 @@ class Calibration(Struct, frozen=True, kw_only=True):
     """They fail no calibration: whether one matters depends on the sample that is read."""
     integrator_versions: tuple[int, ...] = (1,)
     """Of the integrators that found its peaks. Release 1.0 did not record them."""
+    on_second: tuple[str, ...] = ()
+    """What the settings had on the second signal. It holds for no other choice."""
 
 
 class BatchResult(Struct, frozen=True, kw_only=True):
@@ -191,7 +205,8 @@ class BatchResult(Struct, frozen=True, kw_only=True):
 
     def integrator_versions(self, sample: SampleResult) -> list[int]:
         """Of the integrators that found the peaks of a sample and of its calibration."""
-        own = {view.integrator_version for view in self.views if view.peaks and view.run in sample.runs}
+        views = (each for view in self.views if view.run in sample.runs for each in (view, view.second))
+        own = {view.integrator_version for view in views if view and view.peaks}
         return sorted(own.union(self.calibration.integrator_versions if self.calibration else ()))
 
     def checks_of(self, sample: SampleResult) -> list[Check]:

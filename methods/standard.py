@@ -5,10 +5,12 @@ carries a `title`, and a table keyed by compound lists its keys in `propertyName
 """
 
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Annotated, Any, Literal, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Literal, Self, TypeVar
 
 from msgspec import Meta, Struct, ValidationError, convert
+from msgspec.structs import force_setattr
 
 from methods.acceptance import AcceptedPeak
 from methods.errors import InputError
@@ -22,6 +24,10 @@ if TYPE_CHECKING:
     from methods.scrutiny.model import Insight
 
 T = TypeVar("T")
+
+Signal = Literal[1, 2]
+SIGNALS = {1: say("First signal"), 2: say("Second signal")}
+_NOT_TYPED = {"readOnly": True}
 
 OwnCheck = Literal[
     "blank",
@@ -89,7 +95,13 @@ class AsNote(Struct, frozen=True, forbid_unknown_fields=True):
 class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """The settings that every standard has."""
 
+    signal: Annotated[
+        Signal, choice(say("Detector"), SIGNALS, say("The signal that is read, where a run has two."))
+    ] = 1
     events: Annotated[tuple[Event, ...], Meta(max_length=200, title=say("Integration events"))] = ()
+    second_events: Annotated[
+        tuple[Event, ...], Meta(max_length=200, title=say("Integration events of the second signal"))
+    ] = ()
     limits: Annotated[tuple[Limit, ...], Meta(max_length=200, title=say("Specification limits"))] = ()
     as_notes: Annotated[
         tuple[AsNote, ...],
@@ -106,6 +118,30 @@ class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
             {"go_on": say("Go on"), "repeat": say("Repeat the run once"), "pause": say("Pause the batch")},
         ),
     ] = "go_on"
+
+    @property
+    def signals(self) -> tuple[Signal, ...]:
+        """Those that its results rest on."""
+        return (self.signal,)
+
+    @property
+    def on_second(self) -> tuple[str, ...]:
+        """What is read on the second signal: the names of compounds, or "*" for everything."""
+        return ("*",) * (self.signal == 2)
+
+    def events_of(self, signal: int) -> tuple[Event, ...]:
+        return self.events if signal == 1 else self.second_events
+
+    def on_signal(self, signal: int) -> Self:
+        """As code that knows of one signal needs them."""
+        return self.unchecked(events=self.events_of(signal), second_events=self.events_of(signal))
+
+    def unchecked(self, **changes: object) -> Self:
+        """A copy with changes, which as a part of checked settings need not make a whole method."""
+        changed = copy(self)
+        for name, value in changes.items():
+            force_setattr(changed, name, value)
+        return changed
 
     @property
     def peak_table_is_result(self) -> bool:
@@ -126,6 +162,9 @@ class RunFields(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     peak_names: dict[str, float] = {}
     """Names that a person gave to peaks, as {compound: minutes}. They overrule the method's own matching."""
     accepted_peaks: Annotated[tuple[AcceptedPeak, ...], Meta(max_length=500)] = ()
+    second_edits: Annotated[tuple[Edit, ...], Meta(max_length=500, extra_json_schema=_NOT_TYPED)] = ()
+    second_peak_names: Annotated[dict[str, float], Meta(extra_json_schema=_NOT_TYPED)] = {}
+    second_accepted_peaks: Annotated[tuple[AcceptedPeak, ...], Meta(max_length=500, extra_json_schema=_NOT_TYPED)] = ()
 
     @classmethod
     def accept(cls, data: Mapping[str, Any]) -> Mapping[str, Any]:
@@ -146,6 +185,10 @@ class Run:
     """Verdicts on the acquisition, such as whether the oven followed its program."""
     kept: RunView | None = None
     """What an earlier version of the integrator found. Its peaks are used, and the run is not integrated."""
+    signal: int = 1
+    """Once a run has been parted by signal: the one that its trace, its edits and its peaks are of."""
+    other: "Run | None" = None
+    """The same injection on the other signal, for a method that reads both."""
 
     @property
     def of_release_1_0(self) -> bool:

@@ -88,6 +88,8 @@ def trace_andi(
         # OpenChrom takes any spelling that it does not know for milliseconds.
         "retention_unit": "seconds",
     }
+    if trace.name:
+        attributes["detector_name"] = trace.name
     if simulated:
         attributes["sample_id_comments"] = SIMULATED
     if injected is None:

@@ -12,11 +12,12 @@ from firmware.files.thinning import thin
 from firmware.journal.reader import JournalTail
 from firmware.records.batches import RunRecord
 from firmware.records.store import Store
-from firmware.service.raw import load_journal
+from firmware.service.raw import load_journal, one_signal
 from methods import registry
 from methods.errors import InputError
 from methods.marks import Mark
 from methods.results import RunView
+from methods.signals import as_integrated
 from methods.trace import Floats, Trace
 
 _MAX_MARKED_STRETCHES = 200
@@ -41,6 +42,12 @@ class Chromatogram(Struct, frozen=True, kw_only=True):
     end_min: float = 0.0
     """Of the whole run, whatever part was asked for."""
     unit: str = ""
+    number: int = 1
+    """Of this signal."""
+    name: str = ""
+    """Of its detector, if that has one."""
+    signals: list[str] = []
+    """The names of all the run's signals: one or two."""
     corrected: bool = False
     """The blank has been subtracted."""
     time_min: list[float] = []
@@ -77,33 +84,38 @@ class Chromatograms:
             self._recent[run.id] = trace
             return trace
 
-    def as_integrated(self, run: RunRecord) -> Trace | None:
-        """The trace that a finished run's peaks lie on. It differs from the recorded one after a change of range."""
+    def recorded(self, run: RunRecord, signal: int) -> Trace | None:
         trace = self.trace(run)
+        return trace and one_signal(run, trace, signal)
+
+    def as_integrated(self, run: RunRecord, signal: int = 1) -> Trace | None:
+        """The trace that a finished run's peaks lie on. It differs from the recorded one after a change of range."""
+        trace = self.recorded(run, signal)
         if trace is None or run.pending:
             return trace
-        standard = registry.standard(
-            self._store.library.of_batch(self._store.batches.get(run.batch_id)).method.standard
-        )
+        batch = self._store.batches.get(run.batch_id)
+        standard = registry.standard(self._store.library.of_batch(batch).method.standard)
         try:
-            return standard.as_integrated(registry.parse_fields(standard, run.role, run.fields), trace)
+            settings = registry.parse_settings(standard, batch.settings)
+            fields = registry.parse_fields(standard, run.role, run.fields)
+            return as_integrated(standard, settings, fields, trace, signal)
         except InputError:
             # A run whose fields are refused must still open, to be mended.
             return trace
 
-    def corrected(self, run: RunRecord, view: RunView | None) -> Trace | None:
+    def corrected(self, run: RunRecord, view: RunView | None, signal: int = 1) -> Trace | None:
         """The trace less the blank that the method subtracted; None where it subtracted none."""
         if view is None or view.blank is None:
             return None
-        trace, blank = self.trace(run), self.trace(self._store.runs.get(view.blank))
+        trace, blank = self.recorded(run, signal), self.recorded(self._store.runs.get(view.blank), signal)
         if trace is None or blank is None:
             return None
         under = np.interp(trace.time_s, blank.time_s, blank.signal)
         return replace(trace, signal=trace.signal - under - view.blank_offset)
 
     def _has_room(self, trace: Trace) -> bool:
-        held = sum(each.signal.size for each in self._recent.values())
-        return len(self._recent) < _CACHED_TRACES and held + trace.signal.size <= _CACHED_SLICES
+        held = sum(each.signal.size for run in (*self._recent.values(), trace) for each in (run, run.second) if each)
+        return len(self._recent) < _CACHED_TRACES and held <= _CACHED_SLICES
 
 
 def for_screen(
@@ -131,6 +143,7 @@ def for_screen(
         start_min=float(minutes(0)),
         end_min=float(minutes(max(count - 1, 0))),
         unit=trace.unit,
+        name=trace.name,
         corrected=corrected,
         time_min=minutes(kept.astype(np.float64)).tolist(),
         signal=_shortened(trace.signal[kept]).tolist(),

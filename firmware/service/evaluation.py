@@ -111,13 +111,15 @@ def evaluate(
         if not counted:
             raise IncompleteError(say("No run of this batch is complete yet."))
         standard = registry.standard(method.method.standard)
+        settings = registry.parse_settings(standard, batch.settings)
         result = analyze(
             Batch(
                 method=standard.key,
-                settings=registry.parse_settings(standard, batch.settings),
+                settings=settings,
                 runs=[
-                    _with_kept_peaks(store, run, method_run(store, standard, run), anew, run.id in unchanged)
+                    _with_kept_peaks(store, run, read, anew, run.id in unchanged)
                     for run in counted
+                    for read in [method_run(store, standard, run, settings.signals)]
                 ],
                 stored=StoredCalibration(stored.label, store.calibrations.body(stored.id)) if stored else None,
                 program=method.method.program if any(run.source == "instrument" for run in counted) else None,
@@ -146,14 +148,14 @@ def _named_before(store: Store, standard: Standard, batch: BatchRecord, runs: Se
 def _with_kept_peaks(store: Store, record: RunRecord, run: Run, anew: bool, unchanged: bool) -> Run:
     """`record` may be a trial. Other edits, other ranges or another role call for an integration."""
     view = None if anew else store.runs.view(record.id)
-    if unchanged and view and view.peaks:
+    if unchanged and view and any(each and each.peaks for each in (view, view.second)):
         return dataclasses.replace(run, kept=view)
     if view is None or view.integrator_version == INTEGRATOR_VERSION:
         return run
     saved, edits = store.runs.get(record.id), record.fields.get("edits") or []
     # A run whose edits were refused has a view without peaks.
     alike = (saved.role, saved.fields.get("edits") or []) == (record.role, edits) and (view.peaks or not edits)
-    same_signal = saved.fields.get("range_changes") == record.fields.get("range_changes")
+    same_signal = all(saved.fields.get(key) == record.fields.get(key) for key in ("range_changes", "second_edits"))
     return dataclasses.replace(run, kept=view) if alike and same_signal else run
 
 

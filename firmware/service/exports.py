@@ -1,4 +1,4 @@
-"""One run's trace as a file."""
+"""One signal of a run, or its peaks, as a file."""
 
 from datetime import datetime
 
@@ -7,19 +7,28 @@ from firmware.journal.reader import Journal
 from firmware.records.batches import RunRecord
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
-from firmware.service.raw import load_journal
+from firmware.service.raw import load_journal, one_signal
 from methods.results import RunView
 from methods.text import say
 
 
-def run_csv(store: Store, run: RunRecord) -> bytes:
-    return trace_csv(_recorded(store, run).trace)
+def run_csv(store: Store, run: RunRecord, signal: int = 1) -> bytes:
+    return trace_csv(one_signal(run, _recorded(store, run).trace, signal))
 
 
-def run_andi(store: Store, run: RunRecord, view: RunView | None) -> bytes:
+def run_peaks_csv(store: Store, run: RunRecord, view: RunView | None, signal: int) -> bytes:
+    from firmware.files.peaks_csv import peaks_csv
+
+    trace = one_signal(run, _recorded(store, run).trace, signal)
+    if view is None:
+        raise ConflictError(say("{run} has no table of peaks.", run=run.label))
+    return peaks_csv(view, signal, trace.unit)
+
+
+def run_andi(store: Store, run: RunRecord, view: RunView | None, signal: int = 1) -> bytes:
     journal = _recorded(store, run)
     return trace_andi(
-        journal.trace,
+        one_signal(run, journal.trace, signal),
         view.peaks if view else (),
         sample_name=run.name,
         operator=run.operator,

@@ -37,6 +37,9 @@ def test_each_field_of_a_form_has_a_title(key):
             "edits",
             "peak_names",
             "accepted_peaks",
+            "second_edits",
+            "second_peak_names",
+            "second_accepted_peaks",
         }
 
 

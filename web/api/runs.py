@@ -8,17 +8,20 @@ from msgspec.structs import asdict, replace
 
 from firmware.control.protocol import Column
 from firmware.records.batches import RunRecord
-from firmware.records.errors import ConflictError
+from firmware.records.errors import ConflictError, NotFoundError
 from firmware.records.results import ResultRecord
 from firmware.service.chromatograms import Chromatogram, for_screen
-from firmware.service.exports import run_andi, run_csv
+from firmware.service.exports import run_andi, run_csv, run_peaks_csv
 from firmware.service.history import run_in_revision
 from firmware.service.peaks import run_view, stale_edits
+from firmware.service.raw import recorded_signals
 from methods import registry
 from methods.acceptance import AcceptedPeak
 from methods.errors import InputError
 from methods.integration import INTEGRATOR_VERSION
 from methods.results import Quantity, RunView
+from methods.signals import no_second_signal
+from methods.standard import Signal
 from methods.text import say
 from web.access import Call
 from web.api.views import Labelled, RunSummary, entered, labelled, run_summaries, undamaged
@@ -49,10 +52,14 @@ class RunDetail(RunEntries, frozen=True, kw_only=True):
     method_version: int
     corners: list[tuple[float, float]]
     """The oven's set point as (seconds, °C); empty for an imported run."""
+    signals: list[str]
+    """The names of its detectors: none without a trace, one, or two. A name may be empty."""
+    used_signals: list[int]
+    """Those that its method reads."""
     column: Column
     """As it was on record at the injection."""
     view: RunView | None
-    """Its peaks and shaded stretches. `run` and `blank` are run ids."""
+    """The peaks and shaded stretches of the signal that was asked for. `run` and `blank` are run ids."""
     compounds: list[Labelled]
     """The keys that `peak_names` may hold."""
     integrator_version: int
@@ -61,7 +68,12 @@ class RunDetail(RunEntries, frozen=True, kw_only=True):
     """The places in `edits`, from 0, of those that this integrator cannot apply."""
 
 
-class AsIn(Struct, frozen=True):
+class OfSignal(Struct, frozen=True):
+    signal: Signal = 1
+    """2 for the second detector. A run that has only one gives 404."""
+
+
+class AsIn(OfSignal, frozen=True):
     """Give both for the run as it was in that revision of that result."""
 
     result: Id | None = None
@@ -127,17 +139,20 @@ def get_run(call: Call, run_id: int, query: AsIn) -> RunDetail:
     batch = call.store.batches.get(run.batch_id)
     method = call.appliance.planner.method_of(batch)
     standard = registry.standard(method.standard)
+    settings = registry.parse_settings(standard, batch.settings)
     return RunDetail(
         **asdict(_entries(call, run)),
         standard=method.standard,
         method_id=batch.method_id,
         method_version=batch.method_version,
         corners=method.program.corners() if run.source == "instrument" else [],
+        signals=recorded_signals(call.store, run),
+        used_signals=list(settings.signals),
         column=call.store.fitted_column.of_run(run),
-        view=view if view or query.result else run_view(call.appliance, run),
-        compounds=labelled(standard.compounds(registry.parse_settings(standard, batch.settings))),
+        view=view if view or query.result else run_view(call.appliance, run, query.signal),
+        compounds=labelled(standard.compounds(settings.on_signal(query.signal))),
         integrator_version=INTEGRATOR_VERSION,
-        stale_edits=[] if replayed or query.result else stale_edits(call.appliance, run),
+        stale_edits=[] if replayed or query.result else stale_edits(call.appliance, run, query.signal),
     )
 
 
@@ -152,26 +167,37 @@ def get_trace(call: Call, run_id: int, query: Window) -> Chromatogram:
     """A run's signal and oven temperature, thinned to at most `points`. It works while the run goes on."""
     chromatograms = call.appliance.chromatograms
     run, view = _seen(call, run_id, query)
-    corrected = chromatograms.corrected(run, view) if query.corrected else None
-    trace = corrected or chromatograms.as_integrated(run)
+    corrected = chromatograms.corrected(run, view, query.signal) if query.corrected else None
+    trace = corrected or chromatograms.as_integrated(run, query.signal)
     if trace is None:
         return Chromatogram()
-    return for_screen(trace, query.points, query.from_min, query.to_min, corrected is not None)
+    thinned = for_screen(trace, query.points, query.from_min, query.to_min, corrected is not None)
+    return replace(thinned, number=query.signal, signals=recorded_signals(call.store, run))
 
 
 @route("GET", "/runs/{run_id}/trace.csv", "read", media_type="text/csv")
-def export_trace_csv(call: Call, run_id: int) -> Response:
+def export_trace_csv(call: Call, run_id: int, query: OfSignal) -> Response:
     """Every slice of a run, as CSV."""
     run = call.store.runs.get(run_id)
-    return download(run_csv(call.store, run), f"{'simulated-' * run.simulated}run-{run_id}.csv", "text/csv")
+    return download(run_csv(call.store, run, query.signal), f"{_file_stem(run, query)}.csv", "text/csv")
+
+
+@route("GET", "/runs/{run_id}/peaks.csv", "read", media_type="text/csv")
+def export_peaks_csv(call: Call, run_id: int, query: AsIn) -> Response:
+    """The peaks of one signal, as CSV: one heading row, and a row for each peak."""
+    run, view = _seen(call, run_id, query)
+    view = view if view or query.result else run_view(call.appliance, run, query.signal, strict=True)
+    content = run_peaks_csv(call.store, run, view, query.signal)
+    return download(content, f"{_file_stem(run, query)}-peaks.csv", "text/csv")
 
 
 @route("GET", "/runs/{run_id}/trace.cdf", "read", media_type="application/x-netcdf")
 def export_trace_andi(call: Call, run_id: int, query: AsIn) -> Response:
     """Every slice of a run with its peak table, as ANDI."""
     run, view = _seen(call, run_id, query)
-    content = run_andi(call.store, run, view)
-    return download(content, f"{'simulated-' * run.simulated}run-{run_id}.cdf", "application/x-netcdf")
+    view = view if view or query.result else run_view(call.appliance, run, query.signal)
+    content = run_andi(call.store, run, view, query.signal)
+    return download(content, f"{_file_stem(run, query)}.cdf", "application/x-netcdf")
 
 
 @route("PATCH", "/runs/{run_id}", "operator", tagged=RUN)
@@ -198,13 +224,14 @@ def accept_peak(call: Call, run_id: int, body: AcceptedPeak) -> RunDetail:
 
 
 @route("POST", "/runs/{run_id}/preview", "operator", tagged=RUN)
-def preview_run(call: Call, run_id: int, body: Trial) -> Preview:
+def preview_run(call: Call, run_id: int, body: Trial, query: OfSignal) -> Preview:
     """The peaks and results that other fields, such as manual edits, would give. Nothing is saved."""
     stored = call.store.runs.get(run_id)
     fields = whole_or_patched("fields", body.fields, body.fields_patch, stored.fields)
     run = stored if fields is None else replace(stored, fields=fields)
     evaluation = call.appliance.analyst.preview(run)
-    view = evaluation.views().get(run_id) or run_view(call.appliance, run, strict=True)
+    both = evaluation.views().get(run_id)
+    view = (both and both.of(query.signal)) or run_view(call.appliance, run, query.signal, strict=True)
     return Preview(view, evaluation.quantities(run_id), str(evaluation.error or ""))
 
 
@@ -233,11 +260,19 @@ def _entries(call: Call, run: RunRecord) -> RunEntries:
 
 def _seen(call: Call, run_id: int, query: AsIn) -> tuple[RunRecord, RunView | None]:
     run = call.store.runs.get(run_id)
+    if query.signal == 2 and not run.pending and len(recorded_signals(call.store, run)) < 2:
+        raise NotFoundError(no_second_signal(run.label))
     if query.result and query.revision:
-        return run_in_revision(call.store, run, query.result, query.revision)
-    if query.result or query.revision:
+        run, view = run_in_revision(call.store, run, query.result, query.revision)
+    elif query.result or query.revision:
         raise InputError(say("Give both a result and its revision, or neither."))
-    return run, call.store.runs.view(run_id)
+    else:
+        view = call.store.runs.view(run_id)
+    return run, view and view.of(query.signal)
+
+
+def _file_stem(run: RunRecord, query: OfSignal) -> str:
+    return f"{'simulated-' * run.simulated}run-{run.id}{'-signal-2' * (query.signal == 2)}"
 
 
 def _queue_state(skipped: bool | None) -> dict[str, str]:

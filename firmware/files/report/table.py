@@ -84,8 +84,11 @@ def _xlsx_value(value: Value) -> Value:
 def _csv_value(value: Value) -> str | Decimal:
     if isinstance(value, Decimal):
         return value
-    text = value.isoformat(" ", "seconds") if isinstance(value, datetime) else value or ""
-    # An apostrophe is how a spreadsheet is told that what follows is text.
+    return csv_text(value.isoformat(" ", "seconds") if isinstance(value, datetime) else value or "")
+
+
+def csv_text(text: str) -> str:
+    """An apostrophe is how a spreadsheet is told that what follows is text."""
     return "'" + text if text.lstrip()[:1] in (*"=+-@＝＋－＠",) or text[:1] in ("\t", "\r", "\n") else text
 
 

@@ -2,6 +2,8 @@
 import { h, region } from "../core/dom.js";
 import { colour, font, makePen } from "./pen.js";
 
+export const OTHER_INK = "third";
+
 const TICK_PX = 13;
 const WHOLE_STEPS = [0, 1, 2, 3, 4, 5, 6, 7, 8].flatMap((power) => [1, 2, 5].map((step) => step * 10 ** power));
 const shown = new Set();
@@ -11,6 +13,7 @@ addEventListener("themed", () => shown.forEach((repaint) => repaint()));
 /**
  * A scene is {x, y, right, xLabel, yLabel, rightLabel, paint(pen)}, where x, y and right are [low, high].
  * Leave out `right` for no second axis. With `wholeX` the x axis counts things.
+ * `other` and `otherLabel` make an axis for another signal. `ticks` may hold, by axis, the range that is numbered.
  */
 export function createChart(label) {
   const element = h("div.chart", { role: "img", "aria-label": label, dir: "ltr" });
@@ -19,7 +22,10 @@ export function createChart(label) {
   function repaint() {
     const [width, height] = [element.clientWidth, element.clientHeight];
     const wanted =
-      width && height && scene && JSON.stringify([scene.xLabel, scene.yLabel, scene.right && scene.rightLabel]);
+      width &&
+      height &&
+      scene &&
+      JSON.stringify([scene.xLabel, scene.yLabel, scene.right && scene.rightLabel, scene.other && scene.otherLabel]);
     if (wanted !== shape) {
       plot?.destroy();
       shown.delete(repaint);
@@ -27,6 +33,7 @@ export function createChart(label) {
         ? new uPlot(
             options(() => scene, width, height),
             [
+              [0, 1],
               [0, 1],
               [0, 1],
               [0, 1],
@@ -62,20 +69,28 @@ export function createChart(label) {
 
 function options(scene, width, height) {
   const scale = (key) => ({ time: false, range: () => scene()[key] ?? [0, 1] });
-  const { xLabel, yLabel, right, rightLabel, wholeX } = scene();
+  const { xLabel, yLabel, right, rightLabel, other, otherLabel, wholeX } = scene();
+  const numbered = (key) => ({
+    filter(_, ticks) {
+      const [low, high] = scene().ticks?.[key] ?? [-Infinity, Infinity];
+      return ticks.map((tick) => (tick >= low && tick <= high ? tick : null));
+    },
+  });
+  const beside = { side: 1, grid: { show: false } };
   return {
     width,
     height,
-    padding: [10, right ? 2 : 16, 0, 2],
+    padding: [10, right || other ? 2 : 16, 0, 2],
     legend: { show: false },
     cursor: { show: false },
     select: { show: false },
-    scales: { x: scale("x"), y: scale("y"), right: scale("right") },
-    series: [{}, ...["y", "right"].map((key) => ({ scale: key, paths: () => null, points: { show: false } }))],
+    scales: { x: scale("x"), y: scale("y"), right: scale("right"), other: scale("other") },
+    series: [{}, ...["y", "right", "other"].map((key) => ({ scale: key, paths: () => null, points: { show: false } }))],
     axes: [
       { ...axis(xLabel), size: 22, space: 60, ...(wholeX && { incrs: WHOLE_STEPS }) },
-      axis(yLabel),
-      ...(right ? [{ ...axis(rightLabel, "oven"), scale: "right", side: 1, grid: { show: false } }] : []),
+      { ...axis(yLabel), ...numbered("y") },
+      ...(other ? [{ ...axis(otherLabel, OTHER_INK), scale: "other", ...beside, ...numbered("other") }] : []),
+      ...(right ? [{ ...axis(rightLabel, "oven"), scale: "right", ...beside }] : []),
     ],
     hooks: { draw: [(plot) => paint(plot, scene())] },
   };
@@ -92,7 +107,7 @@ function axis(label, ink = "muted") {
     ticks: { show: false },
     gap: 5,
     space: 34,
-    values: (_, ticks) => ticks.map((tick) => String(Number(tick.toPrecision(10)))),
+    values: (_, ticks) => ticks.map((tick) => (tick === null ? "" : String(Number(tick.toPrecision(10))))),
     size: (_, texts) => 10 + 0.58 * TICK_PX * Math.max(3, ...(texts ?? []).map((text) => text.length)),
   };
 }

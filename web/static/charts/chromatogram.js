@@ -1,8 +1,11 @@
 // The scene of a chromatogram: its trace, what a method saw in it, and the oven beside it.
 import { t } from "../core/words.js";
-import { rangeOf } from "./chart.js";
+import { OTHER_INK, rangeOf } from "./chart.js";
+
+export { OTHER_INK };
 
 const BASELINE_POINTS = 9;
+const [WHOLE, UPPER, LOWER] = [[0, 1], [0, 0.49], [0.51, 1]];
 const MARKS = { clipped: t("Clipped"), missing: t("Readings missing"), stale: t("Readings stale") };
 
 export function baselineAt(peak, timeMin) {
@@ -11,15 +14,21 @@ export function baselineAt(peak, timeMin) {
   return straight - 4 * peak.baseline_sag * part * (1 - part);
 }
 
+export const signalName = (trace) => trace.name || t("Signal {number}", { number: trace.number });
+
 /**
- * `overlays` are {trace, ink}; `corners` is the oven's program; `gain` magnifies the signal.
- * Gives a scene for `createChart`.
+ * `overlays` are {trace, ink}; `corners` is the oven's program, which with `set` nobody measured.
+ * `gain` magnifies the signal. `other` is the run's other signal as {trace, view}, on an axis of its own:
+ * overlaid, or `stacked` with the first signal on top. Gives a scene for `createChart`.
  */
 export function chromatogramScene({
   trace,
   view,
+  other,
+  stacked = false,
   overlays = [],
   corners = [],
+  set = false,
   x,
   y,
   gain = 1,
@@ -27,40 +36,63 @@ export function chromatogramScene({
   labels = true,
   paintOver,
 }) {
-  x ??= [Math.min(trace.start_min, 0), Math.max(trace.end_min, (corners.at(-1)?.[0] ?? 0) / 60) || 1];
-  const spans = view?.spans ?? [];
-  const peaks = (view?.peaks ?? []).filter((peak) => peak.end_min > x[0] && peak.start_min < x[1]);
-  y ??= signalRange([trace, ...overlays.map((each) => each.trace)], x, spans, gain);
+  const end = Math.max(trace.end_min, other?.trace.end_min ?? 0, (corners.at(-1)?.[0] ?? 0) / 60);
+  x ??= [Math.min(trace.start_min, 0), end || 1];
+  y ??= signalRange([trace, ...overlays.map((each) => each.trace)], x, view?.spans ?? [], gain);
+  const otherY = other && signalRange([other.trace], x, other.view?.spans ?? [], gain);
+  const halves = trace.number === 2 ? [LOWER, UPPER] : [UPPER, LOWER];
+  const [band, otherBand] = other && stacked ? halves : [WHOLE, WHOLE];
   const withOven = corners.length > 0;
+  const axisLabel = (each) => [signalName(each), each.unit].filter(Boolean).join(", ");
   return {
     x,
-    y,
+    y: spread(y, band),
+    other: other && spread(otherY, otherBand),
+    ticks: { y, other: otherY },
     right: withOven && [
       0,
       1.08 * Math.max(rangeOf(trace.oven_c ?? [], 0)[1], ...corners.map(([, celsius]) => celsius)),
     ],
     xLabel: t("Time, min"),
-    yLabel: trace.unit,
-    rightLabel: "°C",
+    yLabel: trace.signals?.length > 1 ? axisLabel(trace) : trace.unit,
+    otherLabel: other && axisLabel(other.trace),
+    rightLabel: set ? t("The GC was set to, °C") : "°C",
     paint(pen) {
-      for (const span of spans) paintSpan(pen, trace, span);
-      for (const span of view?.suspect ?? []) pen.band(span.start_min, span.end_min, "bad", 0.18);
-      for (const mark of trace.marked) pen.band(mark.start_min, mark.end_min, "bad", 0.25);
-      if (withOven) paintOven(pen, trace, corners);
-      for (const peak of peaks) paintPeak(pen, trace, peak, peak === selected);
-      for (const each of overlays) pen.line(each.trace.time_min, each.trace.signal, each.ink, { width: 1.25 });
-      pen.line(trace.time_min, trace.signal, "signal");
-      for (const mark of trace.marked)
-        pen.label(MARKS[mark.mark], (mark.start_min + mark.end_min) / 2, y[1], "bad", 700);
-      if (labels)
-        labelPeaks(
-          pen,
-          peaks.filter((peak) => peak.rt_min > x[0] && peak.rt_min < x[1]),
-          selected,
-        );
-      paintOver?.(pen, y);
+      if (withOven) paintOven(pen, set ? {} : trace, corners);
+      if (other) {
+        // Overlaid, its shading and its labels would be taken for those of the signal in hand.
+        const seen = { trace: other.trace, view: stacked ? other.view : null, x, y: otherY, labels, ink: OTHER_INK };
+        pen.within("other", otherBand, (own) => paintSignal(own, seen));
+      }
+      pen.within("y", band, (own) => {
+        paintSignal(own, { trace, view, overlays, x, y, selected, labels, ink: "signal" });
+        paintOver?.(own, y);
+      });
     },
   };
+}
+
+/** The range of a whole axis on which [low, high] takes up only a band. */
+function spread([low, high], [top, bottom]) {
+  const whole = (high - low) / (bottom - top);
+  return [low - whole * (1 - bottom), high + whole * top];
+}
+
+function paintSignal(pen, { trace, view, overlays = [], x, y, selected, labels, ink }) {
+  const peaks = (view?.peaks ?? []).filter((peak) => peak.end_min > x[0] && peak.start_min < x[1]);
+  for (const span of view?.spans ?? []) paintSpan(pen, trace, span);
+  for (const span of view?.suspect ?? []) pen.band(span.start_min, span.end_min, "bad", 0.18);
+  for (const mark of trace.marked) pen.band(mark.start_min, mark.end_min, "bad", 0.25);
+  for (const peak of peaks) paintPeak(pen, trace, peak, peak === selected);
+  for (const each of overlays) pen.line(each.trace.time_min, each.trace.signal, each.ink, { width: 1.25 });
+  pen.line(trace.time_min, trace.signal, ink);
+  for (const mark of trace.marked) pen.label(MARKS[mark.mark], (mark.start_min + mark.end_min) / 2, y[1], "bad", 700);
+  if (labels)
+    labelPeaks(
+      pen,
+      peaks.filter((peak) => peak.rt_min > x[0] && peak.rt_min < x[1]),
+      selected,
+    );
 }
 
 /** Entries for a legend. */

@@ -6,11 +6,12 @@ export const font = (sizePx, weight = 400) => `${weight} ${sizePx}px ${colour("f
 
 const LABEL_PX = 13;
 
-export function makePen(plot) {
-  const { ctx, bbox } = plot;
+/** `own` is the scale of its heights, and `bbox` the part of the plot that it draws in. */
+export function makePen(plot, own = "y", bbox = plot.bbox) {
+  const { ctx } = plot;
   const ratio = uPlot.pxRatio;
   const left = (x) => plot.valToPos(x, "x", true);
-  const top = (y, scale = "y") => plot.valToPos(y, scale, true);
+  const top = (y, scale = own) => plot.valToPos(y, scale, true);
   const labelled = [];
 
   function trace(xs, ys, scale) {
@@ -27,6 +28,17 @@ export function makePen(plot) {
   }
 
   return {
+    /** Calls `paint` with a pen on another scale, which stays between two shares of the height, counted from the top. */
+    within(scale, [from, to], paint) {
+      const box = { ...bbox, top: bbox.top + from * bbox.height, height: (to - from) * bbox.height };
+      ctx.save();
+      ctx.beginPath();
+      ctx.rect(box.left, box.top, box.width, box.height);
+      ctx.clip();
+      paint(makePen(plot, scale, box));
+      ctx.restore();
+    },
+
     /** A null breaks the line. */
     line(xs, ys, ink, { width = 1.75, dashed = false, scale } = {}) {
       trace(xs, ys, scale);

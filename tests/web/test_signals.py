@@ -4,7 +4,6 @@ import csv
 import io
 
 import pytest
-from pytest import approx
 
 from firmware.files.traces import read_trace_file
 from tests.two_signals import both, signal, stored_batch
@@ -24,12 +23,14 @@ def test_each_route_gives_the_signal_that_is_asked_for(lab, api, tmp_path):
     stored_batch(lab, api, {}, [GAS])
     trace = api.get("/runs/1/trace?signal=2")
     assert (trace["name"], trace["unit"], trace["signals"]) == ("TCD", "µV", ["FID", "TCD"])
-    assert areas(api, "/runs/1/peaks.csv") == approx([100, 300], rel=0.01)
-    assert areas(api, "/runs/1/peaks.csv?signal=2") == approx([10, 40, 50], rel=0.01)
-    assert [peak["area"] for peak in api.get("/runs/1?signal=2")["view"]["peaks"]] == approx([10, 40, 50], rel=0.01)
+    assert areas(api, "/runs/1/peaks.csv") == pytest.approx([100, 300], rel=0.01)
+    assert areas(api, "/runs/1/peaks.csv?signal=2") == pytest.approx([10, 40, 50], rel=0.01)
+    assert [peak["area"] for peak in api.get("/runs/1?signal=2")["view"]["peaks"]] == pytest.approx(
+        [10, 40, 50], rel=0.01
+    )
     for suffix in ("csv", "cdf"):
         (path := tmp_path / f"second.{suffix}").write_bytes(api.get(f"/runs/1/trace.{suffix}?signal=2"))
-        assert read_trace_file(path).trace.signal == approx(GAS[2].second.signal, rel=1e-6)
+        assert read_trace_file(path).trace.signal == pytest.approx(GAS[2].second.signal, rel=1e-6)
 
 
 @pytest.mark.parametrize("route", ["", "/trace", "/trace.csv", "/trace.cdf", "/peaks.csv"])
@@ -50,9 +51,9 @@ def test_a_name_in_the_table_of_peaks_stays_text(lab, api):
 def test_each_signal_has_its_own_events_and_edits(lab, api):
     events = [{"time_min": 0, "kind": "min_area", "value": 20}]
     stored_batch(lab, api, {"signal": 2, "second_events": events, "compounds": [{"name": "N2", "rt_min": 3}]}, [GAS])
-    assert api.get("/results/1")["values"]["N2"] == approx(100 * 40 / 90, abs=0.2)
+    assert api.get("/results/1")["values"]["N2"] == pytest.approx(100 * 40 / 90, abs=0.2)
     change = {"second_edits": [{"action": "delete", "rt_min": 4}], "edits": [{"action": "delete", "rt_min": 1}]}
     api("PATCH", "/runs/1", {"fields_patch": change, "reason": "Not a peak"})
     assert api.get("/results/1")["values"]["N2"] == 100
-    assert areas(api, "/runs/1/peaks.csv") == approx([300], rel=0.01)
-    assert areas(api, "/runs/1/peaks.csv?signal=2&result=1&revision=1") == approx([40, 50], rel=0.01)
+    assert areas(api, "/runs/1/peaks.csv") == pytest.approx([300], rel=0.01)
+    assert areas(api, "/runs/1/peaks.csv?signal=2&result=1&revision=1") == pytest.approx([40, 50], rel=0.01)

@@ -31,6 +31,8 @@ _NAME = re.compile(r"\w(?:[\w -]{0,30}\w)?")
 _SHORTEST_MECHANICAL_WINDOW_S = 5.0
 _TYPE_T_MAX_C = 350.0
 _SMALLEST_USEFUL_V = 0.0005
+_BIAS_V = 1.5
+"""Where signal − is held, if the signal goes below zero."""
 _SHARING = "chips that share a chip_select each need a select_pin, and a MAX31855 can share only with another MAX31855"
 
 
@@ -97,14 +99,15 @@ def _level_problems(profile: Profile) -> Iterator[str]:
 def _signal_problems(key: str, signal: Signal, converter: Ads1115Settings | Ads1256Settings) -> Iterator[str]:
     if signal.name:
         yield from _name_problems(f"{key}.name", [signal.name])
-    # One that goes below zero is lifted to the middle of what the inputs take, and has half of that each way.
-    share = 1.0 if signal.polarity == "positive" else 0.5
     if isinstance(converter, Ads1115Settings):
-        limit_v = share * converter.supply_v
+        limit_v = top_v = converter.supply_v
     else:
-        limit_v = min(share * (3.0 if converter.buffer else 5.0), 2 * converter.reference_v)
+        top_v = 3.0 if converter.buffer else 5.0
+        limit_v = min(top_v, 2 * converter.reference_v)
         if not converter.buffer and signal.source_ohms > 100:
             yield "converter.buffer: without its buffer the ADS1256 loads a source of over 100 Ω; set buffer = true"
+    if signal.polarity != "positive":
+        limit_v = min(limit_v, _BIAS_V, top_v - _BIAS_V)
     if signal.converter_max_v > limit_v:
         yield (
             f"{key}: the converter would get {signal.converter_max_v:.3g} V, and takes at most {limit_v:g} V; "

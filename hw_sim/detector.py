@@ -15,6 +15,8 @@ _REMEMBERED_STEPS = 90
 _DAY_S = 86400.0
 _WANDER_S = 120.0
 _NOISE_WINDOW_S = 0.1
+_DARK_SHARE = 0.1
+"""Of the offset and of the noise: the electrometer's own, which is all that is left with no flame."""
 _SHORTEST_WINDOW_S = 0.002
 """The electrometer's own bandwidth limits the noise that a faster converter sees."""
 
@@ -39,6 +41,7 @@ class _Step(NamedTuple):
     level_mv: float
     slope_mv_per_s: float
     fluxes: Sequence[Flux]
+    noise_share: float = 1.0
 
 
 class Detector:
@@ -60,6 +63,11 @@ class Detector:
         before_mv, self._level_mv = self._level_mv, self._baseline_mv(start_s) + bleed_mv
         self._steps.append(_Step(start_s, before_mv, (self._level_mv - before_mv) / STEP_S, fluxes))
 
+    def step_dark(self, start_s: float) -> None:
+        """The same, with the flame out."""
+        before_mv, self._level_mv = self._level_mv, _DARK_SHARE * self.model.offset_mv
+        self._steps.append(_Step(start_s, before_mv, (self._level_mv - before_mv) / STEP_S, (), _DARK_SHARE))
+
     def signal_mv(self, time_s: float, window_s: float) -> float:
         """Noise and hum are averaged over the window. Peaks are far wider than any, and are taken at its middle."""
         if window_s != self._window_s:
@@ -67,12 +75,12 @@ class Detector:
         for step in reversed(self._steps):
             if step.start_s <= time_s:
                 break
-        start_s, level_mv, slope_mv_per_s, fluxes = step
+        start_s, level_mv, slope_mv_per_s, fluxes, noise_share = step
         since_s = time_s - start_s
         if since_s > 0:
             level_mv += slope_mv_per_s * since_s + (flux_mv(fluxes, since_s) if fluxes else 0.0)
         hum_mv = self._hum_mv * sin(self._hum_rad_per_s * time_s)
-        return self.model.gain * self._gauss(level_mv, self._noise_mv) + hum_mv
+        return self.model.gain * self._gauss(level_mv, noise_share * self._noise_mv) + hum_mv
 
     def _set_window(self, window_s: float) -> None:
         self._window_s = window_s

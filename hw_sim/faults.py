@@ -31,9 +31,23 @@ class Fault(StrEnum):
     HYDROGEN_LEAK = auto()
     GC_POWER_OFF = auto()
     """No heat and no fan. The contactor's coil has a supply of its own, so it still moves."""
+    FLAME_OUT = auto()
     NEVER_READY = auto()
     CONVERTER_GONE = auto()
     SECOND_CONVERTER_GONE = auto()
+
+
+HEARD_WHEN_LISTENING = (
+    Fault.HEATER_OPEN,
+    Fault.DOOR_OPEN,
+    Fault.FAN_STOPPED,
+    Fault.CARRIER_LOST,
+    Fault.GC_POWER_OFF,
+    Fault.FLAME_OUT,
+    Fault.NEVER_READY,
+    Fault.CONVERTER_GONE,
+    Fault.SECOND_CONVERTER_GONE,
+)
 
 
 class Wiring(Enum):

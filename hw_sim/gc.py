@@ -8,7 +8,7 @@ from hal.errors import HardwareError
 from hal.interfaces import Clock, Vial
 from hw_sim.column import Elution
 from hw_sim.detector import STEP_S, Detector, DetectorModel
-from hw_sim.faults import Fault, Wiring
+from hw_sim.faults import HEARD_WHEN_LISTENING, Fault, Wiring
 from hw_sim.oven import Oven, OvenModel
 from hw_sim.profile import lasting
 from hw_sim.programmer import Programmer
@@ -233,7 +233,9 @@ class SimulatedGC:
 
     @property
     def faults(self) -> Sequence[str]:
-        return [fault.value for fault in Fault if self._tcd or fault is not Fault.SECOND_CONVERTER_GONE]
+        """Those that the appliance could notice, as it is wired."""
+        noticed = HEARD_WHEN_LISTENING if self.listen else Fault
+        return [fault.value for fault in noticed if self._tcd or fault is not Fault.SECOND_CONVERTER_GONE]
 
     @property
     def active_faults(self) -> Sequence[str]:
@@ -245,7 +247,7 @@ class SimulatedGC:
         return CHOICES
 
     def set_fault(self, name: str, active: bool) -> None:
-        if name not in self.faults:
+        if name not in list(Fault):
             raise HardwareError(f"The simulator has no fault called {name!r}. It has: {', '.join(self.faults)}.")
         self._advance()
         if name == Fault.THERMOCOUPLE_BURST:
@@ -309,7 +311,10 @@ class SimulatedGC:
         flowing = Fault.CARRIER_LOST not in self._faults
         fluxes = self._elution.step(STEP_S, air_c) if self._elution and flowing else ()
         bleed_mv = self._filling.column.bleed(air_c) if flowing else 0.0
-        self._detector.step(self._time_s, bleed_mv, fluxes)
+        if Fault.FLAME_OUT in self._faults:
+            self._detector.step_dark(self._time_s)
+        else:
+            self._detector.step(self._time_s, bleed_mv, fluxes)
         if self._tcd:
             self._tcd.step(self._time_s, air_c, bleed_mv, flowing)
         self._next_step_s = self._time_s + STEP_S

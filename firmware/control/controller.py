@@ -14,11 +14,12 @@ from firmware.control.faults import FaultError
 from firmware.control.memory import Memory
 from firmware.control.oven import OvenControl
 from firmware.control.pace import next_s
-from firmware.control.protocol import Column, Command, Fault, RunCommand, SetRelay, State, Status
+from firmware.control.protocol import Column, Command, Fault, RunCommand, State, Status
 from firmware.control.run import Outcome, Run
 from firmware.control.runs import Runs
 from firmware.control.selftest import Tester
 from firmware.control.shutoff import switch_off, try_all
+from firmware.control.spare_relays import SpareRelays
 from firmware.control.tuning import Tuning
 from firmware.journal.disk import DirectDisk, Disk
 from hal.errors import HardwareError
@@ -57,7 +58,7 @@ class Controller:
         tuning = self._memory.tuning or tuning or Tuning()
         self._oven = OvenControl(rig.oven, rig.clock, tuning) if rig.oven else None
         self._runs = Runs(rig, self._oven, self._signals, self._memory, folder, self._disk)
-        self._relays_on: list[str] = []
+        self._spares = SpareRelays(rig.relays)
         self._job: Tuner | Tester | None = None
         self._gc_ready: bool | None = None
         self._tick_due_s = now_s
@@ -142,8 +143,9 @@ class Controller:
             waiting_for_ready=run.waiting_for_ready if run else False,
             gc_ready=self._gc_ready,
             has_stop_input=rig.stop is not None,
-            relays_on=list(self._relays_on),
+            relays_on=sorted(self._spares.on),
             missed_starts=self._runs.missed_starts,
+            clock_s=now_s,
         )
 
     def _state(self) -> State:
@@ -238,17 +240,18 @@ class Controller:
             case protocol.ClearFault():
                 self._clear_fault()
             case protocol.SetRelay():
-                self._set_relay(command)
+                self._require_free(switching=command.on)
+                self._spares.switch(command.name, command.on)
             case protocol.SelfTest():
                 self._require_free(switching=command.pulse_relays)
                 if command.pulse_relays:
-                    self._release_relays()
+                    self._spares.release()
                 self._job = Tester(self.rig, self._signals, command.pulse_relays)
             case protocol.Autotune():
                 if self._oven is None:
                     raise InputError(say("This appliance only listens: it has no oven to tune."))
                 self._require_free(switching=True)
-                self._release_relays()
+                self._spares.release()
                 self._guard_oven(command.column)
                 self._job = Tuner(self._oven, self._memory.keep_tuning, command.column)
             case protocol.SetSimulatorFault():
@@ -263,43 +266,19 @@ class Controller:
                 self._look_at_ready()
 
     def _direct_run(self, command: RunCommand) -> None:
-        runs, now_s = self._runs, self.rig.clock.now_s()
+        runs = self._runs
         match command:
             case protocol.StartRun():
                 self._require_free(switching=True)
                 admit(command, self.rig)
-                self._release_relays()
+                self._spares.release()
                 self._guard_oven(command.column)
                 runs.start(command)
-            case protocol.SetDefaultRun():
-                runs.set_default(command)
-            case protocol.Inject():
-                if runs.in_hand is None:
-                    raise InputError(say("No run is waiting for an injection."))
-                runs.in_hand.inject_by_hand(now_s)
-            case protocol.EndRun():
-                runs.named(command.run_id).end_now(now_s)
-            case protocol.ExtendRun():
-                runs.named(command.run_id).extend(command.minutes, now_s)
             case protocol.Withdraw():
-                run = runs.named(command.run_id)
-                if run.origin_s is not None or run.state == "inject":
-                    raise InputError(say("This run has already been injected."))
+                runs.named(command.run_id).require_not_injected()
                 self._end("stopped", say("The run was given up before its injection."))
-            case protocol.AmendContext() if runs.busy:
-                runs.busy.amend(command)
-
-    def _set_relay(self, command: SetRelay) -> None:
-        if command.name not in self.rig.relays:
-            raise InputError(say("This instrument has no relay called {key}.", key=command.name))
-        self._require_free(switching=command.on)
-        self.rig.relays[command.name].set(command.on)
-        others = set(self._relays_on) - {command.name}
-        self._relays_on = [name for name in self.rig.relays if name in others or (command.on and name == command.name)]
-
-    def _release_relays(self) -> None:
-        while self._relays_on:
-            self.rig.relays[self._relays_on.pop()].set(False)
+            case _:
+                runs.obey(command)
 
     def _stop(self, reason: str) -> None:
         """Counted, so that a batch also learns of one that came between two runs."""
@@ -336,7 +315,7 @@ class Controller:
     # Making safe.
 
     def _switch_off(self) -> None:
-        self._relays_on.clear()
+        self._spares.on.clear()
         switch_off(self.rig, self._oven, vent=self._fault is not None)
 
     def _latch(self, fault: Fault, make_safe: Callable[[], None]) -> None:

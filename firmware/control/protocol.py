@@ -139,6 +139,8 @@ class Status(Struct, frozen=True, kw_only=True):
     """Those that were switched on by hand."""
     missed_starts: int = 0
     """Start contacts that could not be recorded, since the control process started."""
+    clock_s: float = 0.0
+    """The control process's monotonic clock, which on the simulator runs at its speed."""
     timing: Timing | None = None
     """Only from a control process."""
 

@@ -159,9 +159,12 @@ class Run:
         if amendment.run_id == self.command.run_id:
             self.command = replace(self.command, context=self.command.context | amendment.changes)
 
-    def inject_by_hand(self, now_s: float) -> None:
+    def require_not_injected(self) -> None:
         if self.origin_s is not None or self.ending or self.state == "inject":
             raise InputError(say("This run has already been injected."))
+
+    def inject_by_hand(self, now_s: float) -> None:
+        self.require_not_injected()
         # An appliance that only listens cannot undo an early injection, and recording it loses nothing.
         if self._oven and self.state != "ready":
             raise InputError(say("The instrument is not ready for the injection yet."))

@@ -9,7 +9,7 @@ from firmware.control.acquisition import Signals
 from firmware.control.admission import admit
 from firmware.control.memory import Memory
 from firmware.control.oven import OvenControl
-from firmware.control.protocol import Fault, LastRun, SetDefaultRun, StartRun
+from firmware.control.protocol import AmendContext, EndRun, ExtendRun, Fault, Inject, LastRun, SetDefaultRun, StartRun
 from firmware.control.run import Run
 from firmware.control.start_contact import StartContact
 from firmware.control.unannounced import Inbox, as_run
@@ -62,7 +62,23 @@ class Runs:
         if command.at_once and not self._oven:
             run.inject_by_hand(self._rig.clock.now_s())
 
-    def set_default(self, default: SetDefaultRun) -> None:
+    def obey(self, command: SetDefaultRun | Inject | EndRun | ExtendRun | AmendContext) -> None:
+        now_s = self._rig.clock.now_s()
+        match command:
+            case SetDefaultRun():
+                self._set_default(command)
+            case Inject():
+                if self.in_hand is None:
+                    raise InputError(say("No run is waiting for an injection."))
+                self.in_hand.inject_by_hand(now_s)
+            case EndRun():
+                self.named(command.run_id).end_now(now_s)
+            case ExtendRun():
+                self.named(command.run_id).extend(command.minutes, now_s)
+            case AmendContext() if self.busy:
+                self.busy.amend(command)
+
+    def _set_default(self, default: SetDefaultRun) -> None:
         if default != self._memory.default_run:
             if not self._oven:
                 admit(as_run(default, "default", Path("default")), self._rig)

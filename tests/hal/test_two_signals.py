@@ -122,7 +122,7 @@ def test_the_appliance_starts_on_one_ads1115_of_two_and_the_self_test_names_the_
         ("ads1115", 'name = "TCD"', "", "two different names"),
         ("ads1115", '"TCD"', '"<b>"', "second_signal.name: '<b>' will not do"),
         ("ads1115", '"bipolar"', '"both"', 'polarity must be one of "bipolar", "negative", "positive"'),
-        ("ads1115", "ways\nmax_mv = 1000", "ways\nmax_mv = 2000", "second_signal: .* at most 1.65 V"),
+        ("ads1115", "ways\nmax_mv = 1000", "ways\nmax_mv = 2000", "second_signal: .* at most 1.5 V"),
         ("ads1115", '"ads1115"\naddress = 0x49', '"ads1256"', "only if it takes the first too"),
         ("ads1115", '[second_converter]\nchip = "ads1115"\naddress = 0x49', "", "second_converter is missing"),
         ("ads1256", "AIN4-AIN5", "AIN3-AIN2", "may share only their second input"),

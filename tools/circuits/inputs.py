@@ -66,7 +66,7 @@ def scaling(s: Sheet) -> None:
 def bipolar(s: Sheet) -> None:
     s.terminal((0, 4.5), "signal +", "left")
     s.terminal((0, 0), "signal −", "left")
-    s.text((-2, 2.25), "a floating output, or an\namplifier's OUT and REF", "right", color=GREY)
+    s.text((-2, 2.25), "an output that floats", "right", color=GREY)
     s.wire((0, 4.5), (10, 4.5))
     s.wire((0, 0), (10, 0))
     s.part(elm.ResistorIEC(), (5.5, 0), (5.5, 2.5), "1.2 kΩ", "left")

@@ -56,6 +56,16 @@ def test_when_one_signal_fails_the_other_is_kept_and_only_its_own_check_fails(tm
     assert run_checks(ending, "Run 1", signals=[3 - lost]) == []
 
 
+def test_a_flame_that_goes_out_sees_no_more_peaks_and_the_tcd_still_does(tmp_path):
+    bench = recording(tmp_path, Program(run_min=2.6))
+    bench.advance(60)
+    bench.send(SetSimulatorFault("flame_out", True))
+    bench.finish()
+    fid = bench.journal().trace
+    assert fid.signal[320:].max() < fid.signal[:300].min() / 5
+    assert fid.second.signal[320:].max() > 10
+
+
 def test_the_loss_of_both_is_a_fault(tmp_path):
     bench = recording(tmp_path)
     for name in GONE:

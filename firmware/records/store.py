@@ -62,6 +62,4 @@ class Store:
 
     def clock_source(self) -> ClockSource:
         """A time set by hand holds until the next boot."""
-        if self.clock.synchronised():
-            return "network"
-        return "manual" if self.settings.recall("clock_set_in_boot") == self.clock.boot_id() else "unsynchronised"
+        return self.calibrations.clock_log.source()

@@ -117,6 +117,12 @@ class Calibrations:
             return say("It was recovered from raw runs, and nobody has confirmed it yet.")
         return None
 
+    def lapsed_by(self, method_id: int, method: Method) -> list[CalibrationRecord]:
+        """Those that stand now, and would not if this became the method's latest version."""
+        latest = self._library.get(method_id).method
+        standing = filter(None, (self.standing(method_id, latest, simulated) for simulated in (False, True)))
+        return [record for record in standing if self.lapse(record, method)]
+
     def lapsed(self, method_id: int, method: Method, simulated: bool) -> CalibrationRecord | None:
         """The newest, if something that has happened keeps it from standing."""
         newest = self._newest(method_id, simulated)
@@ -206,7 +212,7 @@ class Calibrations:
             (self._database.value(refuted, record.id), say("A check or reference sample failed on it.")),
             (record.sequence <= self._column.changed_after(sequence), say("The column has been changed.")),
             (
-                self._library.of_batch(source).method.program != method.program,
+                not self._library.of_batch(source).method.program.same_retention(method.program),
                 say("The method's program has been changed."),
             ),
             (

@@ -55,12 +55,7 @@ class ColumnHistory:
                 first_run.sequence,
             ),
         )
-        program = self._library.of_batch(batch).method.program
-        return frozenset(
-            row["check_id"]
-            for row in rows
-            if row["passed"] and self._library.get(batch.method_id, row["method_version"]).method.program == program
-        )
+        return frozenset(row["check_id"] for row in rows if row["passed"] and self._alike(batch, row["method_version"]))
 
     def named_before(self, batch: BatchRecord, run: RunRecord) -> NamedRun | None:
         """The latest calibration run before this one that was named by hand, on its column and with its program."""
@@ -71,13 +66,18 @@ class ColumnHistory:
             "ORDER BY sequence DESC",
             *(batch.method_id, batch.id, run.simulated, self._remembered_after(batch, run), run.sequence),
         )
-        runs, program = Runs(self._database), self._library.of_batch(batch).method.program
+        runs = Runs(self._database)
         for row in rows:
             earlier, view = runs.get(row["id"]), runs.view(row["id"])
             by_hand = list(earlier.fields.get("peak_names") or ())
-            if view and by_hand and self._library.get(batch.method_id, row["method_version"]).method.program == program:
+            if view and by_hand and self._alike(batch, row["method_version"]):
                 return NamedRun(earlier.label, {peak.name: peak.rt_min for peak in view.peaks if peak.name}, by_hand)
         return None
+
+    def _alike(self, batch: BatchRecord, version: int) -> bool:
+        """Whether compounds come out at the same times under this version of the batch's method as under its own."""
+        program = self._library.of_batch(batch).method.program
+        return program.same_retention(self._library.get(batch.method_id, version).method.program)
 
     def _remembered_after(self, batch: BatchRecord, run: RunRecord) -> int:
         forgotten = Recovered(self._database).remembered_after(batch.method_id, run.sequence)

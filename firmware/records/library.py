@@ -63,6 +63,10 @@ class Library:
     def of_preset(self, key: str) -> MethodVersion:
         return self.get(self._database.value("SELECT id FROM methods WHERE preset = ?", registry.standard(key).key))
 
+    def with_preset(self, preset: str) -> MethodVersion | None:
+        method_id = self._database.value("SELECT id FROM methods WHERE preset = ?", preset)
+        return self.get(method_id) if method_id else None
+
     def create(self, method: Method, user: str, preset: str | None = None) -> MethodVersion:
         with self._database.transaction():
             method_id = self._database.insert("methods", preset=preset, version=1)

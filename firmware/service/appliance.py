@@ -13,12 +13,16 @@ from firmware.records.errors import ConflictError, DamagedError, DamagedRecordEr
 from firmware.records.outbox import CHANNELS
 from firmware.records.store import Store
 from firmware.records.wall_clock import stamp
+from firmware.service.adoption import Adopter
 from firmware.service.analyst import Analyst
+from firmware.service.assigning import Assigner
 from firmware.service.chromatograms import Chromatograms
 from firmware.service.column_limit import column_warnings
 from firmware.service.confirmation import recovery_warning
 from firmware.service.importer import Importer
+from firmware.service.live_peaks import LivePeaks
 from firmware.service.planner import Planner
+from firmware.service.recorder import Recorder
 from firmware.service.sequencer import Sequencer
 from firmware.service.workers import Worker
 from firmware.upkeep.schedule import BackupScheduler
@@ -42,6 +46,11 @@ class Appliance:
         self.analyst = Analyst(store)
         self.importer = Importer(store, self.planner)
         self.chromatograms = Chromatograms(store)
+        self.live_peaks = LivePeaks(store, self.chromatograms)
+        self.recorder = Recorder(store, link, self.sequencer)
+        self.assigner = Assigner(store, link, self.sequencer, self.planner, self.analyst)
+        self._adopter = Adopter(store, link, self.sequencer, self.recorder)
+        self.sequencer.between_runs, self.sequencer.after_step = self._adopter.between_runs, self._adopter.after_step
         self.backups = BackupScheduler(store)
         self._couriers = {
             "drop_folder": Courier(store, "drop_folder", FolderSender(store)),
@@ -123,6 +132,7 @@ class Appliance:
         found += [self.workers[name].problem for name in ("sequencer", "analyst", "integrity")]
         with suppress(DamagedRecordError):
             found.append(recovery_warning(store))
+        found += self._adopter.warnings()
         found += [*column_warnings(store), damage_warning(store)]
         if problem := self.workers["backup"].problem:
             found.append(say("The scheduled backup failed: {cause}", cause=problem))

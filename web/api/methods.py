@@ -8,13 +8,16 @@ from msgspec import Meta, Struct
 
 from firmware.files.model import ReadOptions
 from firmware.files.sample_list import parse_sample_list
+from firmware.records.errors import ConflictError
 from firmware.records.library import MethodVersion
 from firmware.records.settings import ApplianceSettings
+from firmware.service.default_method import choose_default, stored_default
 from firmware.service.planner import MAX_BATCH_RUNS, Line
 from firmware.service.reports import designation
 from methods import registry
 from methods.program import Program
 from methods.standard import Method
+from methods.text import say
 from web.access import Call
 from web.api.views import Labelled, labelled
 from web.merge_patch import Patch, whole_or_patched
@@ -58,6 +61,20 @@ class Forms(Struct, frozen=True):
 
 class MethodList(Struct, frozen=True):
     methods: list[MethodVersion]
+    default_id: int | None
+    """The method of a run for which none is chosen. Null until the built-in one has been used."""
+
+
+class DefaultMethod(Struct, frozen=True, forbid_unknown_fields=True):
+    method_id: Id | None
+    """Null goes back to the one that the appliance came with."""
+
+
+class Consequences(Struct, frozen=True):
+    lapses: list[str]
+    """The calibrations that new batches could no longer use."""
+    moves_peaks: bool
+    """Retention times would change, so names given by hand and checks passed earlier are no longer carried over."""
 
 
 class MethodDetail(Struct, frozen=True, kw_only=True):
@@ -139,7 +156,16 @@ def get_forms(call: Call) -> Forms:
 @route("GET", "/methods", "read")
 def list_methods(call: Call) -> MethodList:
     """The latest version of each method."""
-    return MethodList(call.store.library.all())
+    control = call.appliance.control_status()
+    default = stored_default(call.store, listening=control is None or control.mode == "listen")
+    return MethodList(call.store.library.all(), default.id if default else None)
+
+
+@route("PUT", "/default-method", "administrator")
+def set_default_method(call: Call, body: DefaultMethod) -> MethodList:
+    """Choose the method for Record and for a start contact that nobody announced."""
+    choose_default(call.store, body.method_id, call.by)
+    return list_methods(call)
 
 
 @route("POST", "/methods", "administrator", status=201, tagged=METHOD)
@@ -158,6 +184,17 @@ def preview_method(call: Call, body: Method) -> MethodPreview:
 def get_method(call: Call, method_id: int, query: Version) -> MethodDetail:
     """A method, at its latest version or an earlier one."""
     return _detail(call.store.library.get(method_id, query.version))
+
+
+@route("POST", "/methods/{method_id}/consequences", "viewer")
+def get_consequences(call: Call, method_id: int, body: Method) -> Consequences:
+    """Check a method, and tell what saving it as this one's next version would lapse. Nothing is saved."""
+    _preview(body)
+    latest = call.store.library.get(method_id).method
+    if body.standard != latest.standard:
+        raise ConflictError(say("A method cannot change its standard. Make a new method."))
+    lapses = [record.label for record in call.store.calibrations.lapsed_by(method_id, body)]
+    return Consequences(lapses, not latest.program.same_retention(body.program))
 
 
 @route("PATCH", "/methods/{method_id}", "administrator", tagged=METHOD)

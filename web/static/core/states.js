@@ -22,7 +22,13 @@ const LINK_STATES = {
   closed: [t("Not signed in"), "plain"],
 };
 
-export const stateOf = ({ link, status }) => (status ? INSTRUMENT_STATES[status.state] : LINK_STATES[link]);
+export function stateOf({ link, status }) {
+  if (!status) return LINK_STATES[link];
+  const { state, control } = status;
+  if (state === "equilibrate" && control.waiting_for_ready) return [t("Waiting for the GC"), "busy"];
+  if (state === "idle" && control.mode === "listen" && control.has_start_input) return [t("Listening"), "plain"];
+  return INSTRUMENT_STATES[state];
+}
 
 export const BATCH_STATES = {
   draft: [t("Not started"), "plain"],
@@ -44,4 +50,4 @@ export const ROLES = { viewer: t("Viewer"), operator: t("Operator"), administrat
 export const runsDone = ({ runs_complete: done, runs_pending: pending }) =>
   t("Runs done: {done} of {all}", { done, all: done + pending });
 
-export const runTitle = (run) => run.name.trim() || run.label;
+export const runTitle = (run) => run.name.trim() || (run.recording ? t("Run {number}", { number: run.id }) : run.label);

@@ -1,5 +1,6 @@
 // Polls the instrument's status, and knows at every moment whether what it holds is still true.
 import { get } from "./api.js";
+import { preference } from "./preferences.js";
 import { refreshSession, session } from "./session.js";
 
 const EVERY_MS = 1000;
@@ -26,7 +27,7 @@ export function onStatus(listener, signal) {
 export function whileLive(task, signal) {
   let busy = false;
   onStatus(async ({ status }) => {
-    if (!status || busy) return;
+    if (!status || busy || document.hidden) return;
     busy = true;
     try {
       await task(status);
@@ -44,8 +45,13 @@ export function everyFewPolls(task, signal) {
   whileLive(() => polls++ % POLLS_A_REFRESH === 0 && task(), signal);
 }
 
+export const alertsWanted = () => Boolean(preference("sound") || preference("notify"));
+
+/** A page that nobody sees goes on asking only if it is to raise the alarm. */
+const asleep = () => document.hidden && !alertsWanted();
+
 export function watchStatus() {
-  document.addEventListener("visibilitychange", () => (document.hidden ? publish("waiting") : pollNow()));
+  document.addEventListener("visibilitychange", () => (asleep() ? publish("waiting") : pollNow()));
   addEventListener("session", pollNow);
   pollNow();
 }
@@ -53,14 +59,14 @@ export function watchStatus() {
 export async function pollNow() {
   clearTimeout(timer);
   askAgain = polling;
-  if (polling || document.hidden) return;
+  if (polling || asleep()) return;
   polling = true;
   const slow = setTimeout(() => instrument.link === "lost" || publish("slow"), SLOW_MS);
   const outcome = await ask();
   clearTimeout(slow);
   polling = false;
   timer = setTimeout(pollNow, askAgain ? 0 : EVERY_MS);
-  if (!document.hidden) publish(...outcome);
+  if (!asleep()) publish(...outcome);
 }
 
 async function ask() {
@@ -76,8 +82,9 @@ async function ask() {
 function publish(link, status = null, problem = "") {
   Object.assign(instrument, { link, status, problem });
   if (status?.control) instrument.simulated = status.simulated;
-  const { signal_mv = null, oven_c = null } = status?.control ?? {};
-  instrument.history = [...instrument.history.slice(-HISTORY_POINTS), { atMs: performance.now(), signal_mv, oven_c }];
+  const { signals = [], oven_c = null } = status?.control ?? {};
+  const signals_mv = signals.map((each) => each.signal_mv);
+  instrument.history = [...instrument.history.slice(-HISTORY_POINTS), { atMs: performance.now(), signals_mv, oven_c }];
   document.documentElement.dataset.link = link;
   for (const listener of [...listeners]) listener(instrument);
 }

@@ -3,7 +3,7 @@ import { fill, h, region, setText } from "../core/dom.js";
 import { countdown, fixed } from "../core/format.js";
 import { session } from "../core/session.js";
 import { stateOf } from "../core/states.js";
-import { onStatus } from "../core/status.js";
+import { alertsWanted, onStatus } from "../core/status.js";
 import { t } from "../core/words.js";
 import { icon } from "../ui/icons.js";
 import { badge, button, figure } from "../ui/widgets.js";
@@ -34,6 +34,10 @@ export function buildBar() {
   const showAccount = () => fill(account, accountButton());
   addEventListener("session", showAccount);
   showAccount();
+
+  const offerAlerts = () => alertsWanted() && import("./alerts.js");
+  addEventListener("preferences", offerAlerts);
+  offerAlerts();
 }
 
 function drawFlags(simulated, speed, warnings) {

@@ -35,11 +35,14 @@ export function injectNotice(name, hasStartInput) {
 
 export function attention(signal) {
   const element = h("div.attention.stack", { "aria-live": "polite" });
-  const draw = region(element, ({ fault, advice, inject, hasStartInput, paused, warnings, untuned, needsSetup }) => [
+  const draw = region(element, ({ fault, advice, unready, inject, hasStartInput, paused, cut, relays, warnings, untuned, needsSetup }) => [
     fault && faultNotice(fault),
     advice && adviceNotice(advice),
+    unready && notice("plain", t("Waiting for the GC's ready line.")),
     inject && injectNotice(inject, hasStartInput),
     paused && !fault && pausedNotice(paused),
+    cut && !fault && cutNotice(cut),
+    relays?.map(relayNotice),
     warnings?.map((warning) => notice("warn", warning)),
     untuned && notice("warn", t("The oven has not been tuned yet."), link(t("Autotune"), "#/settings/tests")),
     needsSetup &&
@@ -50,12 +53,15 @@ export function attention(signal) {
       ),
   ]);
   onStatus(({ status }) => {
-    const { control, batch, run, warnings } = status ?? {};
+    const { control, batch, run, recording, warnings } = status ?? {};
     draw({
       fault: control?.fault,
       advice: control?.advice,
       inject: control?.waiting_for_injection && run && runTitle(run),
-      hasStartInput: control?.has_start_input && !status.simulated,
+      unready: control?.waiting_for_ready,
+      hasStartInput: control?.has_start_input && (!status.simulated || control.mode === "listen"),
+      cut: recording?.state === "interrupted" && recording.slices > 0 && recording,
+      relays: control?.relays_on,
       paused: batch?.state === "paused" && { id: batch.id, reason: batch.pause_reason, pending: batch.runs_pending },
       warnings,
       untuned: status?.state === "idle" && control.mode === "control" && !control.tuned,
@@ -63,6 +69,17 @@ export function attention(signal) {
     });
   }, signal);
   return element;
+}
+
+function cutNotice(run) {
+  const use = async () => (await import("./recorded.js")).useAsItIs(run);
+  const text = t("{name} was interrupted, so it has no result.", { name: runTitle(run) });
+  return notice("plain", text, button(t("Use it as it is"), use, { needs: "operator" }));
+}
+
+function relayNotice(name) {
+  const off = command(t("Switch it off"), "/relays", { body: { name, on: false }, kind: "" });
+  return notice("warn", t("The relay {name} is on.", { name }), off);
 }
 
 function pausedNotice({ id, reason, pending }) {

@@ -1,55 +1,89 @@
 // The front panel's chart: the run in hand or the last one, or else the baseline of the last minutes.
-import { createChart, legend, rangeOf } from "../../charts/chart.js";
-import { chromatogramScene } from "../../charts/chromatogram.js";
+import { createChart, legend } from "../../charts/chart.js";
 import { get } from "../../core/api.js";
-import { h, setText } from "../../core/dom.js";
+import { h, region, setText } from "../../core/dom.js";
 import { runTitle } from "../../core/states.js";
-import { instrument, onStatus, whileLive } from "../../core/status.js";
+import { everyFewPolls, instrument, onStatus, whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
-import { segments } from "../../ui/widgets.js";
+import { choose } from "../../ui/dialog.js";
+import { button, details, iconButton, perform, segments } from "../../ui/widgets.js";
+import { injectedAt } from "../run/row.js";
 import { presentColumn } from "./column.js";
+import { ask, catchUp, findPeaks, loadLanes, refine } from "./following.js";
+import { monitorScene, runScene } from "./scenes.js";
+import { createZoom } from "./zoom.js";
 
-const POINTS = 1500;
-const SOLVENT_MIN = 1;
-const MONITOR_MIN = 5;
-const ANSWER_WITHIN_MS = 4000;
+const SETTLE_MS = 150;
+const RUNS_OFFERED = 20;
+const AXIS_STEPS_MIN = [1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240];
+
+/** It stays under the next run too, and while other pages are looked at. */
+let earlier = null;
 
 export function liveChart(signal) {
-  const chart = createChart(t("Signal and oven temperature"));
-  const [caption, key] = [h("div.caption"), h("div")];
-  let [wanted, held] = ["run", null];
-  const choice = segments(
-    t("Show"),
-    [
-      ["run", t("Run")],
-      ["baseline", t("Baseline")],
-    ],
-    wanted,
-    (value) => {
-      wanted = value;
-      draw();
-    },
+  const charts = [0, 1].map(() => createChart(t("Signal")));
+  const [caption, key, naming] = [h("div.caption"), h("div"), h("span.naming")];
+  let [wanted, held, names, settling] = ["run", null, [""], null];
+  const showsRun = () => wanted === "run" && held?.lanes[0].trace.slices > 0;
+  const zoom = createZoom(() => (showsRun() ? extent(held) : null), drawZoomed);
+  charts.forEach(zoom.attach);
+
+  const views = [
+    ["run", t("Run")],
+    ["baseline", t("Baseline")],
+  ];
+  const choice = segments(t("Show"), views, wanted, (value) => {
+    wanted = value;
+    draw();
+  });
+  const whole = iconButton("fit", t("Show the whole run"), () => zoom.to(null));
+  const tools = h(
+    "div.segments.tools",
+    whole,
+    iconButton("plus", t("Zoom in"), () => zoom.closer(held.finished ? NaN : held.lanes[0].trace.end_min)),
+    iconButton("layers", t("Over an earlier run"), () => chooseEarlier(held.id, names.length).then(drawZoomed)),
   );
-  const captions = h("div.captions", caption, presentColumn(signal));
-  const element = h("section.card.live", h("div.toolbar", captions, key, choice), chart.element);
-  const showKey = legend(key);
+  const toolbar = h("div.toolbar", h("div.captions", caption, presentColumn(signal)), key, naming, tools, choice);
+  const element = h("section.card.live", toolbar, charts[0].element, charts[1].element);
+  const [showKey, showNaming] = [legend(key), region(naming, nameButton)];
 
   function draw() {
-    const showsRun = wanted === "run" && held?.trace.slices > 0;
-    const scene = showsRun ? chromatogramScene({ ...held, y: signalScale(held.trace) }) : monitorScene();
-    choice.hidden = !held?.trace.slices;
-    if (!showsRun) setText(caption, t("Baseline"));
+    const count = showsRun() ? held.lanes.length : names.length;
+    const view = { x: zoom.range(), zoomed: Boolean(zoom.window), corners: held?.corners, sweep: zoom.sweep };
+    const under = showsRun() && earlier?.id !== held.id ? earlier : null;
+    const scenes = Array.from({ length: count }, (_, index) =>
+      showsRun() ? runScene(held.lanes[index], { ...view, earlier: under?.lanes[index] }) : monitorScene(index),
+    );
+    charts[1].element.hidden = count < 2;
+    scenes.forEach((scene, index) => {
+      const named = count > 1 && { yLabel: `${names[index]}, ${scene.yLabel}`, xLabel: index ? scene.xLabel : undefined };
+      charts[index].show({ ...scene, ...named });
+      const peaks = showsRun() ? held.lanes[index].peaks : [];
+      charts[index].element.ariaLabel = inWords(count > 1 ? names[index] : t("Signal"), showsRun() && view.x, peaks);
+    });
+    [choice.hidden, tools.hidden, whole.hidden] = [!held?.lanes[0].trace.slices, !showsRun(), !zoom.window];
+    if (!showsRun()) setText(caption, t("Baseline"));
     else setText(caption, held.finished ? t("Last run: {name}", { name: held.name }) : held.name);
-    showKey([[t("Signal"), "signal"], scene.right && [t("Oven"), "oven"]]);
-    chart.show(scene);
+    showKey([scenes[0].right && [t("Oven"), "oven"], under && [under.name, "third"]]);
+  }
+
+  function drawZoomed() {
+    draw();
+    clearTimeout(settling);
+    if (!zoom.window) return;
+    const finer = (run) => run?.lanes.map((lane, index) => refine(run.id, lane, index, zoom.range())) ?? [];
+    settling = setTimeout(() => perform(h("span"), () => Promise.all([held, earlier].flatMap(finer)).then(draw)), SETTLE_MS);
   }
 
   whileLive(async (status) => {
     const recording = status.run?.slices > 0;
     const id = recording ? status.run.id : status.latest_run_id;
-    if (!id || (held?.id === id && held.finished)) return;
+    const known = [status.run, status.recording].find((run) => run?.id === held?.id);
+    if (known && held.name !== runTitle(known)) Object.assign(held, { name: runTitle(known), labelled: false });
+    else if (!id || (held?.id === id && held.finished)) return;
     try {
-      held = await follow(held, id, !recording);
+      if (held?.id === id) await follow(held, !recording);
+      else if (id) [held, zoom.window] = [await load(id, names.length), null];
       element.classList.remove("stale");
     } catch (problem) {
       element.classList.add("stale");
@@ -57,56 +91,61 @@ export function liveChart(signal) {
     }
     draw();
   }, signal);
-  onStatus(() => (wanted === "run" && held?.trace.slices > 0) || draw(), signal);
+  // Apart from the trace, which must not wait for an integration.
+  everyFewPolls(async () => {
+    const run = held;
+    if (!showsRun() || run.labelled) return;
+    const last = run.finished;
+    for (const [index, lane] of run.lanes.entries()) await findPeaks(run.id, lane, index);
+    run.labelled = last;
+    draw();
+  }, signal);
+  onStatus(({ status }) => {
+    if (status?.control?.signals.length) names = status.control.signals.map((each) => each.name);
+    if (status) showNaming(status.recording && { id: status.recording.id, name: status.recording.name });
+    if (!showsRun()) draw();
+  }, signal);
   return element;
 }
 
-/** No method has said yet where the solvent is. Once it is well past, the scale leaves it out, but stops short of the noise. */
-function signalScale({ time_min: times, signal, end_min: endMin }) {
-  if (endMin < 4 * SOLVENT_MIN) return undefined;
-  const [low, high] = rangeOf(
-    signal.filter((_, index) => times[index] > SOLVENT_MIN),
-    0,
-  );
-  return rangeOf([low, high, low + 0.01 * (rangeOf(signal, 0)[1] - low)], 0.08, 0.14);
+function nameButton(run) {
+  const task = async () => (await import("./recorded.js")).describe(run);
+  const label = run?.name ? t("Name or method") : t("Name it");
+  return run && button(label, task, { symbol: "edit", needs: "operator", iconOnly: Boolean(run.name) });
 }
 
-/** Asks only for the new slices, and for the whole trace again once they have piled up. */
-async function follow(held, id, finished) {
-  const ask = (path, query) => get(`/runs/${id}${path}`, query, { timeoutMs: ANSWER_WITHIN_MS });
-  if (held?.id !== id) {
-    const [{ run, corners }, trace] = await Promise.all([ask(""), ask("/trace", { points: POINTS })]);
-    return { id, name: runTitle(run), corners, trace, finished: finished && run.state !== "active" };
-  }
-  const { time_min: times, signal, oven_c: oven } = held.trace;
-  if (finished || !times.length || times.length > 2 * POINTS)
-    return { ...held, finished, trace: await ask("/trace", { points: POINTS }) };
-  const tail = await ask("/trace", { points: POINTS / 5, from_min: times.at(-1) });
-  const joined = (old, more) => old && [...old, ...more.filter((_, index) => tail.time_min[index] > times.at(-1))];
-  const trace = {
-    ...tail,
-    time_min: joined(times, tail.time_min),
-    signal: joined(signal, tail.signal),
-    oven_c: joined(oven, tail.oven_c ?? []),
-  };
-  return { ...held, trace };
+async function load(id, count) {
+  const [{ run, corners }, lanes] = await Promise.all([ask(id, ""), loadLanes(id, count)]);
+  return { id, name: runTitle(run), corners, lanes, finished: run.state !== "active" };
 }
 
-function monitorScene() {
-  const now = performance.now();
-  const recent = instrument.history.filter(({ atMs }) => now - atMs < MONITOR_MIN * 60000);
-  const times = recent.map(({ atMs }) => (atMs - now) / 60000);
-  const [levels, oven] = [recent.map((each) => each.signal_mv), recent.map((each) => each.oven_c)];
-  return {
-    x: [Math.min(times[0] ?? 0, -0.5), 0],
-    y: rangeOf(levels, 0.3, 1, 0.01),
-    right: oven.some(Number.isFinite) && rangeOf(oven, 1, 0.2, 5).map((celsius) => Math.max(celsius, 0)),
-    xLabel: t("Minutes before now"),
-    yLabel: "mV",
-    rightLabel: "°C",
-    paint(pen) {
-      pen.line(times, oven, "oven", { scale: "right" });
-      pen.line(times, levels, "signal");
-    },
-  };
+async function follow(run, finished) {
+  await Promise.all(run.lanes.map((lane, index) => catchUp(run.id, lane, index, finished)));
+  run.finished = finished;
+}
+
+/** Where the GC decides how long a run is, the axis grows with the run, in steps, so that it seldom moves. */
+function extent({ id, lanes: [{ trace }], corners, finished }) {
+  const planned = (instrument.status?.control?.duration_s ?? Infinity) / 60;
+  const growing = Math.min(AXIS_STEPS_MIN.find((step) => step > trace.end_min * 1.05) ?? planned, planned);
+  const end = finished ? 0 : corners.length && planned < Infinity ? planned : growing;
+  const under = earlier && earlier.id !== id ? earlier.lanes[0].trace.end_min : 0;
+  return [0, Math.max(trace.end_min, end < Infinity ? end : 0, under) || 1];
+}
+
+function inWords(name, range, peaks) {
+  if (!range) return name;
+  const [start, end] = range.map((minutes) => minutes.toFixed(2));
+  const seen = peaks.filter(({ rt_min: time }) => time > range[0] && time < range[1]).slice(0, 20);
+  const list = seen.map((peak) => `${peak.name} ${peak.rt_min.toFixed(2)}`.trim()).join("; ");
+  return `${t("{name} from {start} to {end} min", { name, start, end })}. ${list}`.trim();
+}
+
+async function chooseEarlier(shownId, count) {
+  const { runs } = await get("/runs", { limit: RUNS_OFFERED });
+  const choices = runs
+    .filter((run) => run.id !== shownId && run.slices > 0 && run.state !== "active")
+    .map((run) => ({ value: run, title: runTitle(run), detail: details(injectedAt(run), run.batch) }));
+  const run = await choose(t("Over an earlier run"), [{ value: { id: 0 }, title: t("None") }, ...choices]);
+  if (run) earlier = run.id ? { id: run.id, name: runTitle(run), lanes: await loadLanes(run.id, count) } : null;
 }

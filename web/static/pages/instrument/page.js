@@ -1,17 +1,16 @@
 // The front panel.
 import { get } from "../../core/api.js";
 import { h, region } from "../../core/dom.js";
-import { duration } from "../../core/format.js";
-import { runsDone, runTitle } from "../../core/states.js";
-import { onStatus, whileLive } from "../../core/status.js";
+import { whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
-import { card, details, link, own, rows } from "../../ui/widgets.js";
+import { card, link, rows } from "../../ui/widgets.js";
 import { resultRow } from "../result/row.js";
 import { runRow } from "../run/row.js";
 import { attention } from "./attention.js";
 import { interlocks } from "./interlocks.js";
 import { liveChart } from "./live.js";
 import { readouts } from "./readouts.js";
+import { strip } from "./strip.js";
 
 const LINES_SHOWN = 4;
 const POLLS_A_REFRESH = 5;
@@ -25,28 +24,6 @@ export function show({ signal }) {
   return [h("h1.unseen", t("Instrument")), panel, lately(showNewest, signal)];
 }
 
-function strip(newest, signal) {
-  const element = h("div.strip");
-  const draw = region(element, (batch, next, left) => {
-    if (!batch) {
-      const create = link(t("New batch"), "#/batches/new", { kind: "primary", symbol: "plus" });
-      return [h("p.muted", t("No batch is running.")), newest, create];
-    }
-    const upcoming = next ? t("Next: {name}", { name: next }) : t("This is the last run.");
-    const about = details(
-      runsDone(batch),
-      batch.state === "running" && t("About {time} left", { time: left }),
-      batch.name,
-    );
-    const open = link(t("Batch"), `#/batches/${batch.id}`, { symbol: "vials" });
-    return [h("p.row-text", h("strong", own(upcoming)), about), newest, open];
-  });
-  onStatus(({ status }) => {
-    if (status) draw(status.batch, status.next_run && runTitle(status.next_run), duration(status.batch_remaining_s));
-  }, signal);
-  return element;
-}
-
 function lately(showNewest, signal) {
   const element = h("div.lately");
   const draw = region(element, (results, runs) => [
@@ -55,11 +32,13 @@ function lately(showNewest, signal) {
   ]);
   let [seen, polls] = [null, 0];
   whileLive(async (status) => {
-    const now = JSON.stringify([status.latest_run_id, status.run?.id, status.batch?.state, status.batch?.analysing]);
+    const now = JSON.stringify([status.latest_run_id, status.run?.id, status.batch?.state, status.batch?.analysing, status.recording?.name, status.recording?.state]);
     if (now === seen && ++polls % POLLS_A_REFRESH) return;
     const [{ results }, { runs }] = await Promise.all(
       ["/results", "/runs"].map((path) => get(path, { limit: LINES_SHOWN })),
     );
+    // The result of a run that has just ended is a moment behind it.
+    if (now !== seen) polls = POLLS_A_REFRESH - 1;
     seen = now;
     showNewest(results[0]?.id);
     draw(

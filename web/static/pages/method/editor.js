@@ -9,7 +9,6 @@ import { instrument } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { draft, saveChange } from "../../editing/draft.js";
 import { formOf } from "../../forms/following.js";
-import { objectForm } from "../../forms/form.js";
 import { reasonField, textField } from "../../forms/inputs.js";
 import { resolved } from "../../forms/schema.js";
 import { settingsForm } from "../../forms/settings.js";
@@ -18,24 +17,27 @@ import { dialog } from "../../ui/dialog.js";
 import { menuButton } from "../../ui/menu.js";
 import { toast } from "../../ui/toast.js";
 import { badge, button, card, details, heading, link, notice } from "../../ui/widgets.js";
-import { corners } from "./program.js";
+import { programForm } from "./program-form.js";
+import { corners, runSeconds } from "./program.js";
 
 export async function show(page) {
-  const [schemas, detail, latest] = await Promise.all([
+  const [schemas, { control }, detail, latest] = await Promise.all([
     forms(),
+    instrument.status ?? get("/status"),
     startingPoint(page),
     page.query.version && get(`/methods/${page.id}`),
   ]);
   const { method } = detail;
   const name = (value) => textField(t("Name"), { value: page.id ? value : "", required: true, maxLength: 200, wide: true });
-  const program = objectForm(withRelays(resolved(schemas.program), method.program), method.program);
+  const listens = control?.mode === "listen";
+  const program = programForm(withRelays(resolved(schemas.program), method.program, control), method.program, listens);
   const settings = await settingsForm(detail, method.settings);
   const form = formOf({ name, program: () => program, settings: () => settings }, method);
   const tooHot = limitWarning(page.signal);
   const body = h(
     "div.stack",
     card(null, form.controls.name.element),
-    card(t("Oven program"), tooHot.element, h("div.program", program.element, ovenPreview(program, tooHot))),
+    programCards(program, tooHot, listens),
     card(t("Calculation"), settings.element),
   );
   body.addEventListener("input", () => (page.unsaved = () => true));
@@ -78,8 +80,8 @@ export async function show(page) {
 }
 
 /** The instrument's own relays are offered by name. */
-function withRelays(schema, { relay_events: events = [] }) {
-  const wired = instrument.status?.control?.relays ?? [];
+function withRelays(schema, { relay_events: events = [] }, control) {
+  const wired = control?.relays ?? [];
   const { relay } = schema.properties.relay_events.items.properties;
   if (wired.length) relay.enum = [...new Set([...wired, ...events.map((event) => event.relay)])];
   return schema;
@@ -92,17 +94,28 @@ async function startingPoint({ id, query }) {
   return { method, ...(await send("POST", "/methods/preview", method)) };
 }
 
-function ovenPreview(form, tooHot) {
-  const [chart, summary] = [createChart(t("Oven program")), h("div.stack")];
+function programCards(form, tooHot, listens) {
+  const title = listens ? t("What the GC was set to") : t("Oven program");
+  const [chart, summary] = [createChart(title), h("div.stack")];
+  const oven = card(
+    title,
+    listens && h("p.muted", t("The GC runs its own oven. This is for the record: nothing here is measured or sent to it.")),
+    tooHot.element,
+    h("div.program", form.oven, h("div.preview.plot", chart.element, summary)),
+  );
+  const hint = h("p.muted", t("With no run time, a run lasts as long as the oven program."));
   function draw() {
-    let points;
+    oven.hidden = hint.hidden = !form.hasOven();
+    if (oven.hidden) return;
+    let program;
     try {
-      points = corners(Object.fromEntries([...form.controls].map(([key, control]) => [key, control.peek()])));
+      program = form.peek();
     } catch (problem) {
       // A number that is half typed leaves the last picture standing.
       if (problem instanceof Problem) return;
       throw problem;
     }
+    const points = corners(program);
     const [minutes, celsius] = [points.map(([seconds]) => seconds / 60), points.map(([, level]) => level ?? null)];
     const [highest, limit] = [Math.max(...celsius), instrument.status?.control?.max_oven_c];
     tooHot.check(highest);
@@ -119,13 +132,16 @@ function ovenPreview(form, tooHot) {
     });
     fill(
       summary,
-      h("strong", t("A run lasts {minutes} min.", { minutes: fixed(minutes.at(-1), 1) })),
+      h("strong", t("A run lasts {minutes} min.", { minutes: fixed(runSeconds(program) / 60, 1) })),
       limit && highest > limit && notice("bad", t("This instrument's oven is limited to {limit} °C.", { limit })),
     );
   }
-  for (const kind of ["input", "followed"]) form.element.addEventListener(kind, draw);
+  const run = card(t("Run"), form.run, hint);
+  // Where the appliance runs the oven, that comes first.
+  const element = h("div.stack", listens ? [run, oven] : [oven, run]);
+  for (const kind of ["input", "followed"]) element.addEventListener(kind, draw);
   draw();
-  return h("div.preview.plot", chart.element, summary);
+  return element;
 }
 
 async function create(method) {
@@ -134,7 +150,13 @@ async function create(method) {
 }
 
 async function revise(id, method, saveDraft) {
-  await send("POST", "/methods/preview", method);
+  const { lapses, moves_peaks: movesPeaks } = await send("POST", `/methods/${id}/consequences`, method);
+  const warnings = [
+    lapses.map((name) => notice("warn", t("This change lapses {name}. New batches will need new standards.", { name }))),
+    movesPeaks &&
+      !lapses.length &&
+      notice("plain", t("This change moves the peaks, so nothing is carried over from earlier batches.")),
+  ];
   const reason = reasonField({ required: false });
   const text = h(
     "p",
@@ -142,7 +164,7 @@ async function revise(id, method, saveDraft) {
   );
   const onSubmit = () =>
     saveDraft((patch, stored) => send("PATCH", `/methods/${id}`, { method_patch: patch, reason: reason.read() }, stored));
-  if (!(await dialog({ title: t("Save a new version"), body: [text, reason.element], submit: t("Save"), onSubmit })))
+  if (!(await dialog({ title: t("Save a new version"), body: [warnings, text, reason.element], submit: t("Save"), onSubmit })))
     return;
   go(`#/methods/${id}`);
   toast(t("Saved."));
@@ -151,7 +173,12 @@ async function revise(id, method, saveDraft) {
 function otherActions({ id, version, archived }) {
   const open = (hash) => () => (location.hash = hash);
   const archive = () => send("PATCH", `/methods/${id}`, { archived: !archived }).then(() => go("#/methods"));
+  const makeDefault = async () => {
+    await send("PUT", "/default-method", { method_id: id });
+    toast(t("Record and unannounced runs now use this method."));
+  };
   return [
+    !archived && ["play", t("Make it the default"), makeDefault, "administrator"],
     !archived && ["vials", t("New batch"), open(`#/batches/new?method=${id}`), "operator"],
     ["plus", t("Copy to a new method"), open(`#/methods/new?copy=${id}`), "administrator"],
     version > 1 && ["undo", t("Open the version before"), open(`#/methods/${id}?version=${version - 1}`)],

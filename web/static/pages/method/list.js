@@ -3,12 +3,12 @@ import { duration } from "../../core/format.js";
 import { t } from "../../core/words.js";
 import { choose } from "../../ui/dialog.js";
 import { icon } from "../../ui/icons.js";
-import { button, details, folded, heading, row, rows } from "../../ui/widgets.js";
-import { corners } from "./program.js";
+import { badge, button, details, folded, heading, row, rows } from "../../ui/widgets.js";
+import { runSeconds } from "./program.js";
 
 export async function show() {
-  const [{ methods }, { standards }] = await Promise.all([get("/methods"), get("/standards")]);
-  const list = (found) => rows(found.map((each) => methodRow(each, standards, `#/methods/${each.id}`)));
+  const [{ methods, default_id: defaultId }, { standards }] = await Promise.all([get("/methods"), get("/standards")]);
+  const list = (found) => rows(found.map((each) => methodRow(each, standards, `#/methods/${each.id}`, each.id === defaultId)));
   const archived = methods.filter((each) => each.archived);
   async function create() {
     const choices = standards.map(({ key, title, designation }) => ({
@@ -28,12 +28,12 @@ export async function show() {
   ];
 }
 
-export function methodRow({ method, version }, standards, open) {
+export function methodRow({ method, version }, standards, open, isDefault) {
   const { designation } = standards.find(({ key }) => key === method.standard) ?? {};
   const detail = details(
     designation,
-    duration(corners(method.program).at(-1)[0]),
+    duration(runSeconds(method.program)),
     t("Version {number}", { number: version }),
   );
-  return row({ open, title: method.name, detail, end: icon("forward") });
+  return row({ open, title: method.name, detail, end: [isDefault && badge(t("Default")), icon("forward")] });
 }

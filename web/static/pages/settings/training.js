@@ -21,6 +21,7 @@ const FAULTS = {
   door_open: t("Oven door open"),
   never_ready: t("Never ready"),
   converter_gone: t("Converter unplugged"),
+  second_converter_gone: t("Second converter unplugged"),
   fan_stopped: t("Fan stopped"),
   carrier_lost: t("Carrier gas lost"),
   hydrogen_leak: t("Hydrogen leak"),

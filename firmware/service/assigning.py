@@ -1,4 +1,4 @@
-"""Record first, ask later: a recorded run gets its name, its method or its line, and a cut one is put to use."""
+"""Record first, ask later: a recorded run gets its name, its method or its line."""
 
 from contextlib import suppress
 from typing import Annotated, Any
@@ -15,6 +15,7 @@ from firmware.service.analyst import Analyst
 from firmware.service.confirmation import require_confirmed_batch
 from firmware.service.context import keep_context
 from firmware.service.default_method import usable_method
+from firmware.service.interrupted import finish_if_done, use_interrupted
 from firmware.service.planner import Planner, line_problem, same_injection
 from firmware.service.raw import load_journal
 from firmware.service.recordings import own_batch
@@ -95,31 +96,11 @@ class Assigner:
         self._bring_up_to_date(old.id, store.runs.get(run_id).batch_id)
 
     def use_interrupted(self, run_id: int, user: str, reason: str) -> None:
-        """It then counts as any other run does, and the checks decide whether it was long enough."""
-        store = self._store
-        if not reason.strip():
-            raise InputError(say("Give the reason for using this run as it is. Its result will carry it."))
-        with (
-            self._sequencer.lock,
-            self._analyst.minding_approvals(store.runs.get(run_id).batch_id),
-            store.database.transaction(),
-        ):
-            run = store.runs.get(run_id)
-            if run.state != "interrupted":
-                raise ConflictError(say("{run} was not interrupted.", run=run.label))
-            if not run.slices:
-                raise ConflictError(say("{run} holds no signal.", run=run.label))
-            note = say(
-                "It was interrupted at {time:.1f} min. {user} had it used as it is: {text}",
-                time=load_journal(store, run).trace.time_min[-1],
-                user=user,
-                text=reason.strip(),
-            )
-            store.runs.update(run.id, state="complete", notes=as_json([*run.notes, note]))
-            store.batches.update(run.batch_id, needs_analysis=True)
-            store.audit.record(user, "run.use", f"run {run.id}", old=run.state, new="complete", reason=reason)
-            self._skip_its_repeat(run, user)
-        self._bring_up_to_date(run.batch_id)
+        with self._sequencer.lock:
+            batch_id = self._store.runs.get(run_id).batch_id
+            with self._analyst.minding_approvals(batch_id):
+                use_interrupted(self._store, self._planner, run_id, user, reason)
+        self._bring_up_to_date(batch_id)
 
     def _move(self, run: RunRecord, new: RunRecord, line: RunRecord | None, user: str, reason: str) -> None:
         """The run keeps its number, and so its file. A line that it replaces is deleted."""
@@ -147,7 +128,7 @@ class Assigner:
         for batch_id in (run.batch_id, new.batch_id):
             store.batches.update(batch_id, needs_analysis=True)
         if line and run.state != "interrupted":
-            self._finish_if_done(new.batch_id, user)
+            finish_if_done(store, self._planner, new.batch_id, user)
         elif line:
             again = same_injection(new)
             store.runs.add(new.batch_id, again.role, again.fields, vial=again.vial)
@@ -185,26 +166,6 @@ class Assigner:
         if short_s > 1:
             with suppress(InputError):
                 self._link.send(ExtendRun(short_s / 60, run.uid))
-
-    def _skip_its_repeat(self, run: RunRecord, user: str) -> None:
-        """The sequencer queued the same injection again when this one was cut short."""
-        store = self._store
-        begun_since = any((each.sequence or 0) > (run.sequence or 0) for each in store.runs.of_batch(run.batch_id))
-        again = store.runs.next_queued(run.batch_id)
-        if again and again.id > run.id and not begun_since and same_injection(again) == same_injection(run):
-            self._planner.change_line(again.id, {"state": "skipped"}, user)
-            self._finish_if_done(run.batch_id, user)
-
-    def _finish_if_done(self, batch_id: int, user: str) -> None:
-        store = self._store
-        if any(run.state == "queued" for run in store.runs.of_batch(batch_id)):
-            return
-        if store.batches.get(batch_id).state in ("draft", "paused"):
-            if any(run.state == "active" for run in store.runs.of_batch(batch_id)):
-                # The sequencer finishes a paused batch with its last run.
-                store.batches.update(batch_id, state="paused")
-            else:
-                self._planner.finish(batch_id, user)
 
     def _bring_up_to_date(self, *batch_ids: int) -> None:
         """So that the answer to the request shows the result."""

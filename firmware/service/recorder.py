@@ -13,11 +13,13 @@ from firmware.control.protocol import (
     Link,
     StartRun,
     Status,
+    Stop,
 )
 from firmware.journal.format import bytes_needed
 from firmware.records.batches import RunRecord
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
+from firmware.service import column_limit
 from firmware.service.confirmation import require_confirmed_column
 from firmware.service.context import run_context
 from firmware.service.default_method import default_method, usable_method
@@ -92,11 +94,14 @@ class Recorder:
         """Closes the recording that has ended, and keeps one that waits for its injection up to date."""
         store = self._store
         run = store.runs.active()
-        if run is None or not store.batches.get(run.batch_id).recording:
+        if run is None or not (batch := store.batches.get(run.batch_id)).recording:
             return
         status = self._link.status()
         if status.run_id != run.uid:
             close_recording(store, run, status)
+        elif column_limit.refusal(store, batch, status):
+            # The run was handed over with the limit that held then.
+            self._link.send(Stop())
         elif status.elapsed_s is None:
             self._amend(run)
 

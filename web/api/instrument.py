@@ -4,7 +4,18 @@ from typing import Literal
 
 from msgspec import Struct
 
-from firmware.control.protocol import Autotune, ClearFault, Column, Inject, SelfTest, SetRelay, SetSimulatorFault, SimulatorInject, State, Status
+from firmware.control.protocol import (
+    Autotune,
+    ClearFault,
+    Column,
+    Inject,
+    SelfTest,
+    SetRelay,
+    SetSimulatorFault,
+    SimulatorInject,
+    State,
+    Status,
+)
 from firmware.service.default_method import PEAK_TABLE, stored_default
 from web.access import Call
 from web.api.views import BatchSummary, RunSummary, batch_summary, run_summaries, undamaged
@@ -57,7 +68,9 @@ def get_status(call: Call) -> ApplianceStatus:
     simulated = bool(control and control.simulator)
     active = store.runs.active()
     newest = store.runs.page(2, 0)
-    alone = next((each for each in undamaged(appliance, newest[:1]) if store.batches.get(each.batch_id).recording), None)
+    alone = next(
+        (each for each in undamaged(appliance, newest[:1]) if store.batches.get(each.batch_id).recording), None
+    )
     own = store.batches.get(active.batch_id) if active and not alone else None
     batch = own or store.batches.latest_in("running") or store.batches.latest_in("paused")
     default = stored_default(store, listening=control is None or control.mode == "listen")

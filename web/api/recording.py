@@ -57,7 +57,9 @@ class PeaksSoFar(Struct, frozen=True):
 def record(call: Call, body: NewRecording) -> RunSummary:
     """Start one run, outside any batch. An appliance that listens begins at once; one that controls prepares first."""
     fields = body.fields if body.name is None else {**body.fields, "name": body.name}
-    return _summary(call, call.appliance.recorder.record(call.by, body.method_id, fields, body.minutes, manual=body.manual).id)
+    return _summary(
+        call, call.appliance.recorder.record(call.by, body.method_id, fields, body.minutes, manual=body.manual).id
+    )
 
 
 @route("POST", "/end-run", "operator")
@@ -90,8 +92,9 @@ def use_run(call: Call, run_id: int, body: Use) -> RunSummary:
 def list_waiting_lines(call: Call) -> WaitingLines:
     """The first lines that a recorded run could be given to, those of the newest batch first."""
     rows = call.store.database.rows(
-        "SELECT runs.id FROM batches JOIN runs ON batch_id = batches.id WHERE batches.state IN ('draft', 'running', 'paused') "
-        "AND runs.state IN ('queued', 'active') ORDER BY batch_id DESC, position LIMIT ?",
+        "SELECT runs.id FROM batches JOIN runs ON batch_id = batches.id "
+        "WHERE batches.state IN ('draft', 'running', 'paused') AND runs.state IN ('queued', 'active') "
+        "ORDER BY batch_id DESC, position LIMIT ?",
         _LINES_OFFERED,
     )
     lines = [call.store.runs.get(row["id"]) for row in rows]

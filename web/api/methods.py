@@ -186,7 +186,7 @@ def get_method(call: Call, method_id: int, query: Version) -> MethodDetail:
     return _detail(call.store.library.get(method_id, query.version))
 
 
-@route("POST", "/methods/{method_id}/consequences", "viewer")
+@route("POST", "/methods/{method_id}/consequences", "administrator")
 def get_consequences(call: Call, method_id: int, body: Method) -> Consequences:
     """Check a method, and tell what saving it as this one's next version would lapse. Nothing is saved."""
     _preview(body)

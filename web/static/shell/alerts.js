@@ -22,7 +22,7 @@ onStatus((/** @type {{status: any}} */ { status }) => {
   if (!status?.control) return;
   const event = before && news(before, status);
   before = status;
-  if (event) announce(...event, status.instrument);
+  if (event) announce(event[0], event[1], status.instrument);
 });
 
 /**
@@ -36,7 +36,7 @@ function news(old, now) {
   if (old.batch?.state === "running") {
     const { id, name } = old.batch;
     if (now.batch?.id !== id) return ["finished", t("{name} is finished.", { name })];
-    if (now.batch.state === "paused") return ["fault", `${t("The batch is paused.")} ${now.batch.pause_reason}`];
+    if (now.batch.state === "paused") return ["fault", [t("The batch is paused."), now.batch.pause_reason].join(" ")];
   }
   if (old.recording?.state === "active") {
     // The next start contact may have ended it, and begun another.

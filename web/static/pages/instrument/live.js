@@ -138,7 +138,7 @@ function inWords(name, range, peaks) {
   const [start, end] = range.map((minutes) => minutes.toFixed(2));
   const seen = peaks.filter(({ rt_min: time }) => time > range[0] && time < range[1]).slice(0, 20);
   const list = seen.map((peak) => `${peak.name} ${peak.rt_min.toFixed(2)}`.trim()).join("; ");
-  return `${t("{name} from {start} to {end} min", { name, start, end })}. ${list}`.trim();
+  return [t("{name} from {start} to {end} min", { name, start, end }), list].filter(Boolean).join(": ");
 }
 
 async function chooseEarlier(shownId, count) {

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from datetime import datetime
+from typing import Any
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -216,6 +217,10 @@ class Calibrations:
                 say("The method's program has been changed."),
             ),
             (
+                _on_second(method, source.settings) != _on_second(method, method.settings),
+                say("The method's choice of signals has been changed."),
+            ),
+            (
                 self._recovered.calibration_of(source.id) == "set_aside",
                 say("It had lapsed before the records were recovered, or was set aside afterwards."),
             ),
@@ -244,6 +249,10 @@ class Calibrations:
 
     def _first(self, condition: str, *parameters: object) -> CalibrationRecord | None:
         return self._database.first(CalibrationRecord, f"{self._select} WHERE {condition} LIMIT 1", *parameters)
+
+
+def _on_second(method: Method, settings: dict[str, Any]) -> set[str]:
+    return set(registry.parse_settings(registry.standard(method.standard), settings).on_second)
 
 
 def _same(stored: Calibration, new: Calibration) -> bool:

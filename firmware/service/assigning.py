@@ -178,7 +178,7 @@ def _described(run: RunRecord, line: RunRecord | None, wanted: Assignment, *, mo
     fields = wanted.fields
     if fields is None:
         fields = line.fields if line else {"name": run.name} if moves else run.fields
-    edits = {"edits": run.fields["edits"]} if moves and run.fields.get("edits") else {}
+    edits = {key: run.fields[key] for key in ("edits", "second_edits") if moves and run.fields.get(key)}
     named = {} if wanted.name is None else {"name": wanted.name}
     role = wanted.role or (line.role if line else "sample" if moves else run.role)
     return replace(run, role=role, fields=edits | fields | named, vial=line.vial if line else run.vial)

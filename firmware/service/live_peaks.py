@@ -60,7 +60,7 @@ class LivePeaks:
     def of(self, run: RunRecord, signal: int, speed: float = 1.0) -> list[LivePeak]:
         """`speed` is how much faster than real time a simulator runs. A finished run shows its method's own peaks."""
         store, batch = self._store, self._store.batches.get(run.batch_id)
-        if signal == 1 and not run.pending and (view := store.runs.view(run.id)):
+        if not run.pending and (seen := store.runs.view(run.id)) and (view := seen.of(signal)):
             return _labelled(view.peaks)
         both = self._chromatograms.trace(run)
         trace = both.second if both and signal == 2 else both
@@ -78,18 +78,17 @@ class LivePeaks:
             if (end_min - progress.end_min) * 60 > wait_s:
                 began_s = time.thread_time()
                 with suppress(InputError):
-                    progress.peaks = _extended(progress, trace, settings.events if signal == 1 else (), end_min)
+                    progress.peaks = _extended(progress, trace, settings.events_of(signal), end_min)
                     progress.labelled = _labelled(_named(progress.peaks, progress.targets, end_min))
                 progress.end_min, progress.cpu_s = end_min, time.thread_time() - began_s
             return progress.labelled
 
     def _targets(self, run: RunRecord, standard: Standard, settings: Settings, signal: int) -> list[Target]:
         """The method's own table of compounds, or else where they were last found under this method."""
-        if table := getattr(settings, "compounds", ()):
-            own = [each for each in table if getattr(each, "signal", 1) == signal]
-            return [Target(each.name, each.rt_min, each.window_min, largest=each.largest) for each in own]
-        if signal != 1:
+        if signal not in settings.signals:
             return []
+        if table := getattr(settings.on_signal(signal), "compounds", ()):
+            return [Target(each.name, each.rt_min, each.window_min, largest=each.largest) for each in table]
         # A calibration's names say nothing of a sample unless its compounds are what the method reports.
         shared = not standard.result_labels(settings).keys().isdisjoint(standard.compounds(settings))
         rows = self._store.database.rows(
@@ -100,7 +99,8 @@ class LivePeaks:
             self._store.column.changed_after(),
             _RUNS_SEARCHED,
         )
-        for view in filter(None, (self._store.runs.view(row["id"]) for row in rows)):
+        views = (seen.of(signal) for row in rows if (seen := self._store.runs.view(row["id"])))
+        for view in filter(None, views):
             if named := {peak.name: peak.rt_min for peak in view.peaks if peak.name}:
                 return [Target(name, at, _WINDOW_MIN + _WINDOW_SHARE * at) for name, at in named.items()]
         return []

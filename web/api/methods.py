@@ -161,7 +161,7 @@ def list_methods(call: Call) -> MethodList:
     return MethodList(call.store.library.all(), default.id if default else None)
 
 
-@route("PUT", "/default-method", "administrator")
+@route("PUT", "/settings/default-method", "administrator")
 def set_default_method(call: Call, body: DefaultMethod) -> MethodList:
     """Choose the method for Record and for a start contact that nobody announced."""
     choose_default(call.store, body.method_id, call.by)
@@ -186,7 +186,7 @@ def get_method(call: Call, method_id: int, query: Version) -> MethodDetail:
     return _detail(call.store.library.get(method_id, query.version))
 
 
-@route("POST", "/methods/{method_id}/consequences", "administrator")
+@route("POST", "/methods/{method_id}/consequences", "operator")
 def get_consequences(call: Call, method_id: int, body: Method) -> Consequences:
     """Check a method, and tell what saving it as this one's next version would lapse. Nothing is saved."""
     _preview(body)

@@ -1,6 +1,6 @@
 """Runs with no ceremony: record, end, extend, and give a run its sample and method later."""
 
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 from msgspec import Meta, Struct
 
@@ -8,6 +8,7 @@ from firmware.service.assigning import Assignment
 from firmware.service.live_peaks import LivePeak
 from methods.program import MAX_RUN_MIN, RunMinutes
 from web.access import Call
+from web.api.runs import OfSignal
 from web.api.views import RunSummary, run_summaries, undamaged
 from web.routing import Id, Name, Reason, Routes
 
@@ -43,10 +44,6 @@ class Use(Struct, frozen=True, forbid_unknown_fields=True):
 
 class WaitingLines(Struct, frozen=True):
     lines: list[RunSummary]
-
-
-class WhichSignal(Struct, frozen=True):
-    signal: Literal[1, 2] = 1
 
 
 class PeaksSoFar(Struct, frozen=True):
@@ -103,7 +100,7 @@ def list_waiting_lines(call: Call) -> WaitingLines:
 
 
 @route("GET", "/runs/{run_id}/live-peaks", "read")
-def get_live_peaks(call: Call, run_id: int, query: WhichSignal) -> PeaksSoFar:
+def get_live_peaks(call: Call, run_id: int, query: OfSignal) -> PeaksSoFar:
     """The peaks that have come out so far, to label a chart with. No result rests on them."""
     control = call.appliance.control_status()
     speed = control.simulator.speed if control and control.simulator else 1.0

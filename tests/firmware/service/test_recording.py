@@ -29,7 +29,7 @@ def api(lab):
 def oven(tmp_path):
     lab = Lab(tmp_path / "oven")
     api = lab.client("administrator")
-    api("PUT", "/default-method", {"method_id": api.post("/methods", QUICK_METHOD)["id"]})
+    api("PUT", "/settings/default-method", {"method_id": api.post("/methods", QUICK_METHOD)["id"]})
     yield lab, api
     lab.close()
 
@@ -130,7 +130,7 @@ def test_a_run_is_named_during_and_after_and_keeps_its_slices(lab, api):
 def test_a_method_that_needs_masses_asks_for_them_and_cannot_be_the_default(lab, api):
     run_id, method_id = recorded(lab, api), lab.method_id("d5599")
     assert "sample_g" in api.refusal(400, "POST", f"/runs/{run_id}/assign", {"method_id": method_id})
-    assert "sample_g" in api.refusal(400, "PUT", "/default-method", {"method_id": method_id})
+    assert "sample_g" in api.refusal(400, "PUT", "/settings/default-method", {"method_id": method_id})
     assert results(api) == [f"Run {run_id}"]
 
 
@@ -150,7 +150,7 @@ def test_an_approved_result_is_not_undone_without_a_reason_and_agreement(lab, ap
 
 def test_a_start_contact_with_nothing_queued_is_recorded_under_the_default_method(lab, api):
     method_id = api.post("/methods", SHORT)["id"]
-    api("PUT", "/default-method", {"method_id": method_id})
+    api("PUT", "/settings/default-method", {"method_id": method_id})
     start_contact(lab, api)
     lab.advance(5)
     assert api.get("/status")["recording"]["state"] == "active"
@@ -165,7 +165,7 @@ def test_a_start_contact_with_nothing_queued_is_recorded_under_the_default_metho
 
 
 def test_runs_made_while_the_service_was_down_or_cut_by_the_power_are_adopted_in_order(lab, api):
-    api("PUT", "/default-method", {"method_id": api.post("/methods", SHORT)["id"]})
+    api("PUT", "/settings/default-method", {"method_id": api.post("/methods", SHORT)["id"]})
     start_contact(lab, api)
     lab.link.advance(40)
     while not lab.link.status().gc_ready:

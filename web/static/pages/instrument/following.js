@@ -5,6 +5,7 @@ import { get } from "../../core/api.js";
  * @typedef {object} Trace
  * @property {number} slices
  * @property {number} end_min
+ * @property {string[]} signals The names of the run's detectors.
  * @property {number[]} time_min
  * @property {number[]} signal
  * @property {number[] | null} oven_c
@@ -21,23 +22,17 @@ const ANSWER_WITHIN_MS = 4000;
 export const ask = (id, path, query) => get(`/runs/${id}${path}`, query, { timeoutMs: ANSWER_WITHIN_MS });
 
 /** @type {(id: number, index: number, query?: object) => Promise<Trace>} */
-const askTrace = (id, index, query) => ask(id, "/trace", { points: POINTS, signal: index ? 2 : null, ...query });
+const askTrace = (id, index, query) => ask(id, "/trace", { points: POINTS, signal: index + 1, ...query });
 
 /**
- * Whole, and with no peaks yet. A run from before a second detector was fitted has one lane.
+ * Whole, and with no peaks yet.
  * @param {number} id
- * @param {number} count
  * @returns {Promise<Lane[]>}
  */
-export async function loadLanes(id, count) {
-  const lanes = [{ trace: await askTrace(id, 0), peaks: [] }];
-  try {
-    if (count > 1) lanes.push({ trace: await askTrace(id, 1), peaks: [] });
-  } catch (problem) {
-    const { status = 0 } = /** @type {{status?: number}} */ (problem);
-    if (status < 400 || status >= 500) throw problem;
-  }
-  return lanes.filter((lane, index) => !index || lane.trace.slices > 0);
+export async function loadLanes(id) {
+  const first = await askTrace(id, 0);
+  const traces = first.signals.length > 1 ? [first, await askTrace(id, 1)] : [first];
+  return traces.map((trace) => ({ trace, peaks: [] }));
 }
 
 /**

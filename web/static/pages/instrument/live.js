@@ -41,7 +41,7 @@ export function liveChart(signal) {
     "div.segments.tools",
     whole,
     iconButton("plus", t("Zoom in"), () => zoom.closer(held.finished ? NaN : held.lanes[0].trace.end_min)),
-    iconButton("layers", t("Over an earlier run"), () => chooseEarlier(held.id, names.length).then(drawZoomed)),
+    iconButton("layers", t("Over an earlier run"), () => chooseEarlier(held.id).then(drawZoomed)),
   );
   const toolbar = h("div.toolbar", h("div.captions", caption, presentColumn(signal)), key, naming, tools, choice);
   const element = h("section.card.live", toolbar, charts[0].element, charts[1].element);
@@ -56,10 +56,11 @@ export function liveChart(signal) {
     );
     charts[1].element.hidden = count < 2;
     scenes.forEach((scene, index) => {
-      const named = count > 1 && { yLabel: `${names[index]}, ${scene.yLabel}`, xLabel: index ? scene.xLabel : undefined };
-      charts[index].show({ ...scene, ...named });
+      const name = (showsRun() ? held.lanes[index].trace.name : names[index]) || t("Signal");
+      const yLabel = count > 1 && !showsRun() ? `${name}, ${scene.yLabel}` : scene.yLabel;
+      charts[index].show({ ...scene, yLabel, xLabel: index === count - 1 ? scene.xLabel : undefined });
       const peaks = showsRun() ? held.lanes[index].peaks : [];
-      charts[index].element.ariaLabel = inWords(count > 1 ? names[index] : t("Signal"), showsRun() && view.x, peaks);
+      charts[index].element.ariaLabel = inWords(name, showsRun() && view.x, peaks);
     });
     [choice.hidden, tools.hidden, whole.hidden] = [!held?.lanes[0].trace.slices, !showsRun(), !zoom.window];
     if (!showsRun()) setText(caption, t("Baseline"));
@@ -83,7 +84,7 @@ export function liveChart(signal) {
     else if (!id || (held?.id === id && held.finished)) return;
     try {
       if (held?.id === id) await follow(held, !recording);
-      else if (id) [held, zoom.window] = [await load(id, names.length), null];
+      else if (id) [held, zoom.window] = [await load(id), null];
       element.classList.remove("stale");
     } catch (problem) {
       element.classList.add("stale");
@@ -114,8 +115,8 @@ function nameButton(run) {
   return run && button(label, task, { symbol: "edit", needs: "operator", iconOnly: Boolean(run.name) });
 }
 
-async function load(id, count) {
-  const [{ run, corners }, lanes] = await Promise.all([ask(id, ""), loadLanes(id, count)]);
+async function load(id) {
+  const [{ run, corners }, lanes] = await Promise.all([ask(id, ""), loadLanes(id)]);
   return { id, name: runTitle(run), corners, lanes, finished: run.state !== "active" };
 }
 
@@ -141,11 +142,11 @@ function inWords(name, range, peaks) {
   return [t("{name} from {start} to {end} min", { name, start, end }), list].filter(Boolean).join(": ");
 }
 
-async function chooseEarlier(shownId, count) {
+async function chooseEarlier(shownId) {
   const { runs } = await get("/runs", { limit: RUNS_OFFERED });
   const choices = runs
     .filter((run) => run.id !== shownId && run.slices > 0 && run.state !== "active")
     .map((run) => ({ value: run, title: runTitle(run), detail: details(injectedAt(run), run.batch) }));
   const run = await choose(t("Over an earlier run"), [{ value: { id: 0 }, title: t("None") }, ...choices]);
-  if (run) earlier = run.id ? { id: run.id, name: runTitle(run), lanes: await loadLanes(run.id, count) } : null;
+  if (run) earlier = run.id ? { id: run.id, name: runTitle(run), lanes: await loadLanes(run.id) } : null;
 }

@@ -174,7 +174,7 @@ function otherActions({ id, version, archived }) {
   const open = (hash) => () => (location.hash = hash);
   const archive = () => send("PATCH", `/methods/${id}`, { archived: !archived }).then(() => go("#/methods"));
   const makeDefault = async () => {
-    await send("PUT", "/default-method", { method_id: id });
+    await send("PUT", "/settings/default-method", { method_id: id });
     toast(t("Record and unannounced runs now use this method."));
   };
   return [

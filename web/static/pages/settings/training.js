@@ -22,6 +22,7 @@ const FAULTS = {
   never_ready: t("Never ready"),
   converter_gone: t("Converter unplugged"),
   second_converter_gone: t("Second converter unplugged"),
+  flame_out: t("Flame out"),
   fan_stopped: t("Fan stopped"),
   carrier_lost: t("Carrier gas lost"),
   hydrogen_leak: t("Hydrogen leak"),

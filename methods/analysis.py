@@ -16,6 +16,7 @@ from methods.joining import each_signal, joined
 from methods.marks import Mark
 from methods.replicates import Group, no_result
 from methods.results import BatchResult, Check, SampleResult
+from methods.run_length import cut_peak_checks, shorter_notes
 from methods.scrutiny.as_notes import with_checks_as_notes
 from methods.scrutiny.checks import mended, with_own_checks
 from methods.scrutiny.signal import Inspected
@@ -51,12 +52,23 @@ def _judged(
 ) -> BatchResult:
     """With all that there is to say of one signal."""
     result = with_own_checks(standard, bridged, inspections, _without_non_finite(result))
+    result = _with_run_lengths(batch, result)
     notes = {index: bridged_notes(batch.runs[index].label, each) for index, each in inspections.items()}
     result = with_checks_as_notes(batch.settings, _with_run_notes(result, notes))
     result = _with_acquisition(batch, result)
     result = _with_manual_changes(batch, result)
     result = _with_acceptances(batch, result)
     return _with_integrator_versions(batch, result)
+
+
+def _with_run_lengths(batch: Batch, result: BatchResult) -> BatchResult:
+    said = {check.sample for check in result.checks if check.id == "run_length" and not check.passed}
+    checks = [check for check in cut_peak_checks(batch, result) if check.sample not in said]
+    calibration = result.calibration
+    if calibration and result.calibration_source == "batch":
+        calibration = replace(calibration, checks=[*calibration.checks, *(c for c in checks if c.sample is None)])
+    result = replace(result, checks=[*result.checks, *checks], calibration=calibration)
+    return _with_run_notes(result, shorter_notes(batch))
 
 
 def _require_signal(run: Run) -> None:

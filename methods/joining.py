@@ -63,6 +63,11 @@ def joined(batch: Batch, results: Mapping[int, BatchResult]) -> BatchResult:
     """A result of the first signal alone stays as it is."""
     result = _of_both(results[1], results[2]) if len(results) > 1 else results.get(1) or _of_second(results[2])
     on_second = batch.settings.on_second
+    if len(results) > 1:
+        which = say(
+            "These were read on the second signal, and the rest on the first: {text}.", text=", ".join(on_second)
+        )
+        result = replace(result, conditions=[*result.conditions, which])
     if result.calibration is None:
         return result
     if batch.stored and result.calibration_source == "stored" and batch.stored.calibration.on_second != on_second:

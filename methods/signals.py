@@ -52,6 +52,11 @@ def as_integrated(standard: Standard, settings: Any, fields: RunFields, trace: T
     return standard.as_integrated(fields, trace) if signal in settings.signals else trace
 
 
+def both_as_integrated(standard: Standard, settings: Any, fields: RunFields, trace: Trace) -> Trace:
+    first = as_integrated(standard, settings, fields, replace(trace, second=None), 1)
+    return replace(first, second=trace.second and as_integrated(standard, settings, fields, trace.second, 2))
+
+
 def batch_on(batch: Batch, signal: int) -> Batch:
     runs = [_run_on(run, signal) for run in batch.runs]
     settings = batch.settings if len(batch.settings.signals) > 1 else batch.settings.on_signal(signal)

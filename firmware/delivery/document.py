@@ -5,7 +5,9 @@ from msgspec.structs import replace
 
 from firmware.records.database import unpack
 from firmware.records.outbox import DeliveryEvent, Message
+from firmware.records.revision import InputRun
 from firmware.records.store import Store
+from firmware.service.raw import recorded_signals
 from firmware.service.reports import designation
 from methods import registry
 from methods.results import Check, Quantity
@@ -19,6 +21,8 @@ class DeliveredRun(Struct, frozen=True):
     clock: str
     operator: str
     sha256: str
+    signals: list[str] = []
+    """The names of its detectors: one or two. A name may be empty."""
 
 
 class Document(Struct, frozen=True, kw_only=True):
@@ -52,6 +56,10 @@ class Document(Struct, frozen=True, kw_only=True):
     software: str
     integrator_versions: tuple[int, ...] = (1,)
     """Release 1.0 sent none."""
+    signals: tuple[int, ...] = (1,)
+    """Those that the result rests on."""
+    on_second_signal: list[str] = []
+    """The keys of the values that were read on the second signal."""
 
 
 def document(store: Store, message: Message) -> Document:
@@ -60,6 +68,8 @@ def document(store: Store, message: Message) -> Document:
     revision = store.results.revision(message.result_id, message.revision)
     [record] = [each for each in store.results.revisions(message.result_id) if each.number == message.revision]
     sample = revision.sample
+    standard = registry.standard(revision.standard)
+    settings = registry.parse_settings(standard, revision.settings)
     withdrawn = message.event == "withdrawn"
     if withdrawn:
         # A reader that overlooks the event must find no number to take.
@@ -76,7 +86,7 @@ def document(store: Store, message: Message) -> Document:
         role=sample.role,
         batch=store.results.get(message.result_id).batch,
         standard=revision.standard,
-        designation=designation(store, registry.standard(revision.standard)),
+        designation=designation(store, standard),
         method=revision.method_name,
         method_version=revision.method_version,
         simulated=revision.simulated,
@@ -90,10 +100,17 @@ def document(store: Store, message: Message) -> Document:
         notes=[*revision.notes, *sample.notes],
         departures=revision.departures,
         calibration=revision.calibration,
-        runs=[DeliveredRun(run.id, run.started_at, run.clock, run.operator, run.sha256) for run in revision.runs],
+        runs=[_delivered(store, run) for run in revision.runs],
         software=revision.software,
         integrator_versions=revision.integrator_versions,
+        signals=settings.signals,
+        on_second_signal=[key for key in sample.values if settings.signals == (2,) or key in settings.on_second],
     )
+
+
+def _delivered(store: Store, run: InputRun) -> DeliveredRun:
+    signals = recorded_signals(store, store.runs.get(run.id))
+    return DeliveredRun(run.id, run.started_at, run.clock, run.operator, run.sha256, signals)
 
 
 def without_figures(sent: Document) -> Document:

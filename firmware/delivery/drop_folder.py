@@ -10,7 +10,7 @@ from firmware.durable import sweep_drafts, write_atomically
 from firmware.files.report.model import ReportSample
 from firmware.records.outbox import Message
 from firmware.records.store import Store
-from firmware.service.exports import run_andi
+from firmware.service.exports import run_andi_files
 from firmware.service.reports import report, report_sample
 from methods.errors import InputError
 from methods.results import SampleResult
@@ -59,7 +59,7 @@ class FolderSender:
         if "andi" in formats and message.event != "withdrawn":
             for run in store.results.revision(message.result_id, message.revision).runs:
                 if run.sha256:
-                    yield f"-run{run.id}.cdf", run_andi(store, store.runs.get(run.id), run.view)
+                    yield from run_andi_files(store, store.runs.get(run.id), run.view)
         if "pdf" in formats:
             from firmware.files.report.pdf import report_pdf
 

@@ -29,6 +29,7 @@ class ReadOptions(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True,
     time_column: Annotated[int | str | None, Meta(title=say("Time column"))] = None
     signal_column: Annotated[int | str | None, Meta(title=say("Signal column"))] = None
     channel: Annotated[int | str | None, Meta(title=say("Channel or sheet"))] = None
+    second_channel: Annotated[int | str | None, Meta(title=say("Channel or column of a second signal"))] = None
     decimal: Annotated[Literal["point", "comma"] | None, Meta(title=say("Decimal sign"))] = None
     encoding: Annotated[str | None, Meta(title=say("Text encoding"))] = None
 
@@ -45,3 +46,5 @@ class TraceFile:
     operator: str = ""
     injected: datetime | None = None
     simulated: bool = False
+    channels: list[str] = field(default_factory=list)
+    """The names of the file's first channels, as far as they are detectors of one injection."""

@@ -4,11 +4,13 @@ import re
 import warnings
 from dataclasses import replace
 from datetime import datetime
+from functools import partial
 from pathlib import Path
 
 import msgspec
 import numpy as np
 
+from firmware.files.channels import read_channels
 from firmware.files.decoding import decode, encoding_note, read_bytes
 from firmware.files.model import LARGEST, MAX_FILE_BYTES, MAX_POINTS, MAX_TITLE_LINES, ReadOptions, TraceFile
 from firmware.files.readers import headings, timing
@@ -37,8 +39,12 @@ def read_trace(path: str | Path, options: ReadOptions | None = None, *, name: st
 def read_trace_file(path: str | Path, options: ReadOptions | None = None, *, name: str | None = None) -> TraceFile:
     """Raises `InputError`, which calls the file `name` where one is given."""
     with naming(name or str(path)):
-        file = _read(Path(path), options or ReadOptions())
-        _check(file.trace)
+        return read_channels(partial(_read_checked, Path(path)), options or ReadOptions())
+
+
+def _read_checked(path: Path, options: ReadOptions) -> TraceFile:
+    file = _read(path, options)
+    _check(file.trace)
     return file
 
 
@@ -68,7 +74,7 @@ def _read(path: Path, options: ReadOptions) -> TraceFile:
     if data.startswith(b"PENX"):
         raise InputError(say("This is a binary file of TotalChrom's. Convert the raw file to text (.RAX) or to ANDI."))
     if data.startswith(b"\x89RetroGC"):
-        return _read_journal(path)
+        return _read_journal(path, options)
     text = decode(data, options.encoding)
     del data
     file = _read_text(text.text, options)
@@ -148,19 +154,22 @@ def _read_workbook(data: bytes, options: ReadOptions) -> TraceFile:
     return replace(file, format="XLSX", notes=[note] * (len(chosen) > 1) + file.notes)
 
 
-def _read_journal(path: Path) -> TraceFile:
+def _read_journal(path: Path, options: ReadOptions) -> TraceFile:
     from firmware.journal.reader import read_journal
 
     journal = read_journal(path)
     notes = list(journal.damage)
     if journal.ending is None or journal.ending.outcome != "complete":
         notes.append(say("The run did not reach its end."))
-    if journal.trace.marks is not None and (marked := int(np.count_nonzero(journal.trace.marks))):
+    marks = (each.marks for each in (journal.trace, journal.trace.second) if each and each.marks is not None)
+    if marked := sum(int(np.count_nonzero(each)) for each in marks):
         notes.append(say("{count} slices were clipped or not measured properly.", count=marked))
     injected = datetime.fromisoformat(journal.header.started_at) if journal.header.started_at else None
-    return TraceFile(
-        trace=journal.trace, format="RetroGC", notes=notes, injected=injected, simulated=journal.header.simulated
-    )
+    trace = journal.trace
+    if trace.second and options.channel is not None:
+        index = headings.choose_channel([trace.name, trace.second.name], options.channel)[0]
+        trace = trace.second if index else replace(trace, second=None)
+    return TraceFile(trace=trace, format="RetroGC", notes=notes, injected=injected, simulated=journal.header.simulated)
 
 
 def _check(trace: Trace) -> None:

@@ -1,5 +1,6 @@
 """One signal of a run, or its peaks, as a file."""
 
+from collections.abc import Iterator
 from datetime import datetime
 
 from firmware.files.writers import trace_andi, trace_csv
@@ -7,7 +8,7 @@ from firmware.journal.reader import Journal
 from firmware.records.batches import RunRecord
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
-from firmware.service.raw import load_journal, one_signal
+from firmware.service.raw import load_journal, one_signal, recorded_signals
 from methods.results import RunView
 from methods.text import say
 
@@ -35,6 +36,13 @@ def run_andi(store: Store, run: RunRecord, view: RunView | None, signal: int = 1
         injected=datetime.fromisoformat(journal.header.started_at),
         simulated=run.simulated,
     )
+
+
+def run_andi_files(store: Store, run: RunRecord, view: RunView | None) -> Iterator[tuple[str, bytes]]:
+    """ANDI holds one signal, so there is a file for each, with the end of its name."""
+    yield f"-run{run.id}.cdf", run_andi(store, run, view and view.of(1))
+    if len(recorded_signals(store, run)) > 1:
+        yield f"-run{run.id}-signal2.cdf", run_andi(store, run, view and view.of(2), 2)
 
 
 def _recorded(store: Store, run: RunRecord) -> Journal:

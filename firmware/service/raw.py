@@ -16,6 +16,7 @@ from firmware.records.errors import MissingRunError, NotFoundError
 from firmware.records.store import Store
 from methods import registry
 from methods.errors import InputError
+from methods.program import Program
 from methods.results import Check
 from methods.signals import no_second_signal, trace_on
 from methods.standard import Run, Standard
@@ -57,6 +58,13 @@ def recorded_signals(store: Store, run: RunRecord) -> list[str]:
     """The names of a run's signals."""
     header = recorded_header(store, run)
     return [each.name for each in (header, header.second) if each] if header else []
+
+
+def program_of(store: Store, run: RunRecord, of_method: Program) -> Program:
+    """A run that was given to another method keeps the oven program that it was made with."""
+    header = recorded_header(store, run)
+    own = header and header.program
+    return own if own and own.has_oven and not own.same_retention(of_method) else of_method
 
 
 def one_signal(run: RunRecord, trace: Trace, signal: int) -> Trace:

@@ -9,10 +9,11 @@ from firmware.records.errors import DamagedRecordError
 from firmware.records.results import ResultRecord, RevisionRecord
 from firmware.records.revision import InputRun
 from firmware.records.store import Store
-from firmware.service.raw import load_trace
+from firmware.service.raw import load_trace, program_of
 from methods import registry
 from methods.results import Check, SampleResult
-from methods.standard import ReportFacts, Standard
+from methods.signals import both_as_integrated
+from methods.standard import ReportFacts, Settings, Standard
 from methods.trace import Trace
 
 
@@ -33,7 +34,8 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
     record = store.results.record(result_id, number)
     standard = registry.standard(revision.standard)
     method = store.library.get(revision.method_id, revision.method_version).method
-    acquired = any(store.runs.get(run.id).source == "instrument" for run in revision.runs)
+    settings = registry.parse_settings(standard, revision.settings)
+    acquired = next((run for each in revision.runs if (run := store.runs.get(each.id)).source == "instrument"), None)
     calibration = store.calibrations.get(revision.calibration_id) if revision.calibration_id else None
     operator = ", ".join(dict.fromkeys(run.operator for run in revision.runs if run.operator))
     # A file that carries no date is given that of its import.
@@ -43,7 +45,7 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
     )
     return ReportSample(
         result=revision.sample,
-        runs=[_report_run(store, standard, run) for run in revision.runs],
+        runs=[_report_run(store, standard, settings, run) for run in revision.runs],
         checks=revision.checks,
         designation=facts.designation,
         standard_title=standard.title,
@@ -53,8 +55,8 @@ def report_sample(store: Store, result_id: int, number: int | None = None) -> Re
         calibration=store.calibrations.body(calibration.id) if calibration else None,
         calibration_borrowed=calibration is not None and calibration.batch_id != result.batch_id,
         calibration_label=revision.calibration,
-        program=method.program if acquired else None,
-        events=registry.parse_settings(standard, revision.settings).events,
+        program=program_of(store, acquired, method.program) if acquired else None,
+        settings=settings,
         method_name=revision.method_name,
         method_version=revision.method_version,
         batch=result.batch,
@@ -121,14 +123,14 @@ def _replaced(store: Store, result: ResultRecord, number: int) -> ReplacedReport
     return ReplacedReport(name=old.name, revision=old.revision, approval=approval)
 
 
-def _report_run(store: Store, standard: Standard, run: InputRun) -> ReportRun:
+def _report_run(store: Store, standard: Standard, settings: Settings, run: InputRun) -> ReportRun:
     def loader(run_id: int) -> Callable[[], Trace | None]:
         return partial(load_trace, store, store.runs.get(run_id))
 
     fields = registry.parse_fields(standard, run.role, run.fields)
 
     def as_integrated() -> Trace | None:
-        return standard.as_integrated(fields, trace) if (trace := loader(run.id)()) else None
+        return both_as_integrated(standard, settings, fields, trace) if (trace := loader(run.id)()) else None
 
     return ReportRun(
         label=store.runs.get(run.id).label,

@@ -6,6 +6,7 @@ from typing import Any
 
 import click
 
+from firmware.files.report.wording import checks_as_notes, passed_but_for_notes
 from methods.results import BatchResult, Quantity, SampleResult
 from retrogc.cli._terminal import echo_table, printable
 
@@ -67,7 +68,9 @@ def echo_result(result: BatchResult, title: str) -> None:
         for sentence in sentences:
             click.echo(f"  - {_wrapped(sentence, 4)}")
     failed = sum(not check.passed for check in result.checks)
-    _heading(f"{failed} of {len(result.checks)} checks failed." if failed else "Every check passed.")
+    noted = len(checks_as_notes(_all_notes(result)))
+    passed = passed_but_for_notes(noted) if noted else "Every check passed."
+    _heading(f"{failed} of {len(result.checks)} checks failed." if failed else passed)
 
 
 def _row(quantity: Quantity) -> list[str]:

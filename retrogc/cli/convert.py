@@ -5,11 +5,9 @@ from typing import Any
 
 import click
 
-from firmware.files.model import ReadOptions
-from firmware.files.traces import read_trace_file
 from firmware.files.writers import is_andi_name, write_trace
 from methods.integrator import integrate
-from retrogc.cli._reading import check_output, reading_options
+from retrogc.cli._reading import check_output, read_signal, reading_options
 from retrogc.cli._terminal import echo_notes
 
 
@@ -21,7 +19,7 @@ from retrogc.cli._terminal import echo_notes
 def command(file: Path, out: Path, peaks: bool, **options: Any) -> None:
     """Write a trace as OUT.csv, or as OUT.cdf (ANDI)."""
     check_output(out, [".csv", ".cdf"], [file])
-    source = read_trace_file(file, ReadOptions(**options))
+    source = read_signal(file, **options)
     echo_notes(source.notes, file)
     write_trace(
         out,

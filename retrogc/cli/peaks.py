@@ -6,11 +6,9 @@ from typing import Any
 
 import click
 
-from firmware.files.model import ReadOptions
-from firmware.files.traces import read_trace_file
 from methods.integration import INTEGRATOR_VERSION
 from methods.integrator import Peak, integrate
-from retrogc.cli._reading import check_output, reading_options
+from retrogc.cli._reading import check_output, read_signal, reading_options
 from retrogc.cli._terminal import echo_json, echo_notes, echo_table, printable
 
 _MARKS = ("saturated", "negative", "shoulder", "doubtful")
@@ -46,7 +44,7 @@ def command(
     """
     if plot:
         check_output(plot, [".svg"], [file])
-    source = read_trace_file(file, ReadOptions(**options))
+    source = read_signal(file, **options)
     if integration or events or edits:
         from firmware.files.integration import read_integration
 

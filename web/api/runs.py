@@ -14,7 +14,7 @@ from firmware.service.chromatograms import Chromatogram, for_screen
 from firmware.service.exports import run_andi, run_csv, run_peaks_csv
 from firmware.service.history import run_in_revision
 from firmware.service.peaks import run_view, stale_edits
-from firmware.service.raw import recorded_signals
+from firmware.service.raw import program_of, recorded_signals
 from methods import registry
 from methods.acceptance import AcceptedPeak
 from methods.errors import InputError
@@ -51,7 +51,7 @@ class RunDetail(RunEntries, frozen=True, kw_only=True):
     method_id: int
     method_version: int
     corners: list[tuple[float, float]]
-    """The oven's set point as (seconds, °C); empty for an imported run."""
+    """The oven's set point as (seconds, °C); empty for an imported run. Only a trace's `oven_c` was measured."""
     signals: list[str]
     """The names of its detectors: none without a trace, one, or two. A name may be empty."""
     used_signals: list[int]
@@ -145,7 +145,7 @@ def get_run(call: Call, run_id: int, query: AsIn) -> RunDetail:
         standard=method.standard,
         method_id=batch.method_id,
         method_version=batch.method_version,
-        corners=method.program.corners() if run.source == "instrument" else [],
+        corners=program_of(call.store, run, method.program).corners() if run.source == "instrument" else [],
         signals=recorded_signals(call.store, run),
         used_signals=list(settings.signals),
         column=call.store.fitted_column.of_run(run),

@@ -47,6 +47,7 @@ def chromatogram(
     blank: Trace | None = None,
     blank_offset: float = 0.0,
     y_range: Point | None = None,
+    end_min: float | None = None,
 ) -> list[Shape]:
     """The signal as it was recorded. Spans are shaded down to the blank, since that is the area that counts."""
     time_min, signal = trace.time_min, trace.signal
@@ -58,9 +59,8 @@ def chromatogram(
     )
     keys += [Key(say("? Doubtful"), DOUBT, "area")] * any(peak.doubtful for peak in peaks)
     keys += [Key(say("sh Shoulder"), WARN, "points")] * any(peak.shoulder for peak in peaks)
-    axes = Axes(
-        figure, (min(time_min[0], 0), time_min[-1]), y_range or _scale(time_min, signal, floor, peaks, spans), keys
-    )
+    x_range = (min(time_min[0], 0), end_min or time_min[-1])
+    axes = Axes(figure, x_range, y_range or _scale(time_min, signal, floor, peaks, spans), keys)
 
     def curve(values: Floats, start_min: float = -np.inf, end_min: float = np.inf) -> list[Point]:
         """With its ends exactly at the limits."""

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, takewhile
 from typing import NamedTuple
 
 import msgspec
@@ -29,6 +29,8 @@ _RUN = re.compile(r"^(?=[^\n]*Date Acquired)[^\n\t,;]*+([\t,;])[^\n]*\n+[^\n]+",
 class _Signal(NamedTuple):
     name: str
     sample: str
+    run: tuple[int, str]
+    """How many runs were announced before it, and its folder. Replicates may share a sample's name."""
     start: int
     end: int
 
@@ -43,15 +45,16 @@ def read_chromtab(text: str, options: ReadOptions) -> TraceFile:
     several_runs = len({signal.sample for signal in signals}) > 1
     names = [f"{signal.name} {signal.sample}" if several_runs else signal.name for signal in signals]
     index, notes = headings.choose_channel(names, options.channel)
-    _, sample, start, end = signals[index]
+    _, sample, _, start, end = signals[index]
     in_minutes = msgspec.structs.replace(options, time_unit=options.time_unit or "min")
     file = read_table(text[start:end], in_minutes, Expected(), text.count("\n", 0, start) + 1)
-    return replace(file, format="CHROMTAB", notes=notes + file.notes, sample_name=sample)
+    channels = [signal.name for signal in takewhile(lambda signal: signal.run == signals[0].run, signals)]
+    return replace(file, format="CHROMTAB", notes=notes + file.notes, sample_name=sample, channels=channels)
 
 
 def _signals(text: str) -> list[_Signal]:
     signals: list[_Signal] = []
-    sample = ""
+    sample, runs = "", 0
     for words in islice(_WORDS.finditer(text), _MAX_TITLES):
         run = _RUN.search(words[0])
         titles = list(_TITLE.finditer(words[0], run.end() if run else 0))
@@ -61,13 +64,14 @@ def _signals(text: str) -> list[_Signal]:
             axis = spectrum[0].strip(' "')
             raise InputError(say("This is no chromatogram: its axis is “{text}”, not time.", text=axis))
         if run:
+            runs += 1
             keys, values = (split(line, run[1]) for line in filter(None, run[0].split("\n")))
             sample = dict(zip((key.strip().casefold() for key in keys), values, strict=False)).get("sample", "")
         if signals:
             signals[-1] = signals[-1]._replace(end=words.start())
         elif _ROWS.search(text, 0, words.start()):
-            signals.append(_Signal("", "", 0, words.start()))  # The first signal has lost its title.
+            signals.append(_Signal("", "", (0, ""), 0, words.start()))  # The first signal has lost its title.
         kind, source = titles[-1].groups() if titles else ("", "")
         name = source.rpartition("\\")[2].strip("\t ,;") if kind.casefold() == "signal" else kind
-        signals.append(_Signal(name, sample.strip()[:200], words.end(), len(text)))
+        signals.append(_Signal(name, sample.strip()[:200], (runs, source.rpartition("\\")[0]), words.end(), len(text)))
     return signals

@@ -75,6 +75,7 @@ def _labsolutions(text: str, options: ReadOptions) -> TraceFile:
     return TraceFile(
         trace=replace(table.trace, signal=scaled(table.trace.signal, multiplier), unit=unit),
         format="LabSolutions",
+        channels=[mark[1] for mark, _ in traces],
         notes=notes + table.notes,
         sample_name=field(text[:HEAD_CHARACTERS], "Sample Name"),
         operator=field(text[:HEAD_CHARACTERS], "Operator Name"),
@@ -125,6 +126,7 @@ def _ezchrom(text: str, options: ReadOptions) -> TraceFile:
     return TraceFile(
         trace=Trace(signal, 0.0, step_s, headings.tidy_unit(of_channel("Y Axis Title"))),
         format="EZChrom",
+        channels=[""] * len(counts),
         notes=notes,
         sample_name=field(header, "Sample ID:"),
         operator=field(header, "User Name:"),

@@ -105,15 +105,18 @@ def listed(names: Sequence[str]) -> str:
     return ", ".join(f"{number} {shown(name)}".strip() for number, name in enumerate(names[:20], 1))
 
 
+def first_channel_note(names: Sequence[str]) -> str:
+    return say(
+        "The file has several channels ({text}); the first was read. To read another, set the channel "
+        "(--channel, channel).",
+        text=listed(names),
+    )
+
+
 def choose_channel(names: Sequence[str], wanted: int | str | None) -> tuple[int, list[str]]:
     """The index of the channel to read, and a note where it was one of several."""
     if wanted is None:
-        note = say(
-            "The file has several channels ({text}); the first was read. To read another, set the channel "
-            "(--channel, channel).",
-            text=listed(names),
-        )
-        return 0, [note] * (len(names) > 1)
+        return 0, [first_channel_note(names)] * (len(names) > 1)
     index = find(wanted, names)
     if index is None:
         raise InputError(

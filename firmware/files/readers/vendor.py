@@ -128,7 +128,8 @@ def _chromatogram(file: Any, options: ReadOptions) -> TraceFile:
     found = [t for t in file.traces if len(t["channels"]) == 1 and _is_detector(t.get("extra", {}))]
     if not found:
         raise _unreadable()
-    index, notes = headings.choose_channel([each.get("name", "") for each in found], options.channel)
+    names = [each.get("name", "") for each in found]
+    index, notes = headings.choose_channel(names, options.channel)
     chosen = found[index]
     extra = chosen.get("extra", {})
     # openreadout would stretch what there is over the whole run.
@@ -143,6 +144,7 @@ def _chromatogram(file: Any, options: ReadOptions) -> TraceFile:
         trace=Trace(signal, chosen.get("start_s") or 0.0, timing.tidy_step(step_s, step_s * 1e-6), unit),
         format="ChemStation" if file.info["format"]["id"] == "chemstation" else "Shimadzu",
         notes=notes,
+        channels=names,
         sample_name=extra.get("sample_name", ""),
         operator=extra.get("operator", ""),
         injected=_stamp(extra.get("acquired_at", "")),

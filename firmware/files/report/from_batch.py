@@ -8,6 +8,7 @@ from firmware.files.batch_file import BatchFile, issuing_body, report_notes
 from firmware.files.report.model import Report, ReportRun, ReportSample
 from methods import registry
 from methods.results import BatchResult
+from methods.signals import both_as_integrated
 from methods.trace import Trace
 
 
@@ -19,7 +20,7 @@ def batch_report(source: BatchFile, result: BatchResult, issued: datetime, langu
 
     def loader(index: int) -> Callable[[], Trace | None]:
         fields, trace = batch.runs[index].fields, batch.runs[index].trace
-        return lambda: standard.as_integrated(fields, trace) if trace else None
+        return lambda: both_as_integrated(standard, batch.settings, fields, trace) if trace else None
 
     def run(index: int) -> ReportRun:
         view = views.get(index)
@@ -44,7 +45,7 @@ def batch_report(source: BatchFile, result: BatchResult, issued: datetime, langu
             departures=result.departures,
             calibration=result.calibration,
             program=batch.program,
-            events=batch.settings.events,
+            settings=batch.settings,
             batch=details.batch or _batch_name(source.path),
             operator=details.operator,
             tested_on=details.tested_on,

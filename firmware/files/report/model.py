@@ -1,16 +1,15 @@
 """What a report is made from. The store fills it for the appliance, and a batch file for the command line."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
 
 from firmware.version import VERSION
 from methods.integration import INTEGRATOR_VERSION
-from methods.integrator.model import Event
 from methods.program import Program
 from methods.results import Calibration, Check, RunView, SampleResult
-from methods.standard import RunFields
+from methods.standard import RunFields, Settings
 from methods.trace import Trace
 
 
@@ -18,7 +17,7 @@ from methods.trace import Trace
 class ReportRun:
     label: str
     load: Callable[[], Trace | None]
-    """Called while the chromatogram is drawn, so that a long report holds one trace at a time."""
+    """Called while the chromatogram is drawn, so that a long report holds one run at a time."""
     fields: RunFields
     """The role's struct: masses, edits and peak names are printed from it."""
     view: RunView | None = None
@@ -66,8 +65,7 @@ class ReportSample:
     calibration_borrowed: bool = False
     """It was made in another batch."""
     program: Program | None = None
-    events: Sequence[Event] = ()
-    """The integration events in the settings."""
+    settings: Settings = field(default_factory=Settings)
     method_name: str = ""
     method_version: int | None = None
     batch: str = ""

@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from itertools import groupby
 
 from firmware.files.report import sections, wording
+from firmware.files.report.chromatograms import chromatograms
 from firmware.files.report.document import SIMULATED, Document, passed_cell, verbatim
 from firmware.files.report.grid import Cell
 from firmware.files.report.model import ReplacedReport, Report, ReportSample
@@ -45,7 +46,7 @@ def report_pdf(report: Report, progress: Callable[[int, int], None] | None = Non
 
 def _shared_part(sample: ReportSample) -> object:
     checks = [check for check in sample.checks if check.sample is None]
-    told = [list(part) for part in (sample.conditions, sample.events)]
+    told = [*sample.conditions, *wording.event_sentences(sample.settings)]
     return checks, told, sample.calibration, sample.calibration_label, sample.program
 
 
@@ -110,7 +111,7 @@ def _summary(document: Document, report: Report) -> None:
         text = say("Results with a failed check: {count} of {total}.", count=failed, total=len(samples))
         document.verdict(False, text, sections.first_failures([c for sample in samples for c in sample.checks]))
     else:
-        document.verdict(True, say("Every check passed."))
+        sections.nothing_failed(document, samples)
     document.heading(say("Results"))
     columns = [say("Sample"), say("Quantity"), say("Result"), say("Unit"), "r", "R", say("Checks"), say("Standing")]
     document.table(columns, [row for sample in samples for row in _summary_rows(sample)], fold=False)
@@ -146,9 +147,9 @@ def _sample(document: Document, report: Report, sample: ReportSample, alone: boo
             number=sample.approval.revision,
         )
         document.paragraph(stands)
-    sections.verdict(document, sample.checks)
+    sections.verdict(document, sample)
     sections.results(document, result.quantities)
-    sections.chromatograms(document, sample.runs)
+    chromatograms(document, sample)
     sections.notes(document, [*result.notes, *sample.notes], sample.departures)
     sections.manual_edits(document, sample.runs)
     if alone:

@@ -1,9 +1,7 @@
 """The parts of a report."""
 
 from collections.abc import Sequence
-from functools import partial
 
-from firmware.files.drawing.charts import chromatogram, drawn_peaks, peak_mark
 from firmware.files.drawing.shapes import BAD, MUTED, WARN
 from firmware.files.report import wording
 from firmware.files.report.document import Document, passed_cell, verbatim
@@ -11,15 +9,12 @@ from firmware.files.report.grid import Cell
 from firmware.files.report.model import ReportRun, ReportSample
 from firmware.files.report.paper import Text
 from methods.errors import InputError
-from methods.integrator.model import Peak
-from methods.results import Check, Quantity, RunView, Table
+from methods.results import Check, Quantity, Table
 from methods.rounding import significant
 from methods.text import say
 
-_CHROMATOGRAM_HEIGHT = 190.0
 _FAILURES_UP_FRONT = 5
 _LARGE_FIGURES = 3
-_MARKED_PEAKS = 20
 
 
 def first_failures(all_checks: Sequence[Check]) -> list[str]:
@@ -27,13 +22,23 @@ def first_failures(all_checks: Sequence[Check]) -> list[str]:
     return failed[:_FAILURES_UP_FRONT] + ["…"] * (len(failed) > _FAILURES_UP_FRONT)
 
 
-def verdict(document: Document, all_checks: Sequence[Check]) -> None:
+def nothing_failed(document: Document, samples: Sequence[ReportSample]) -> None:
+    noted = wording.checks_as_notes(note for each in samples for note in (*each.result.notes, *each.notes))
+    if noted:
+        headline = document.paper.words(wording.passed_but_for_notes(len(noted))).text
+        document.panel([Text(headline, 10, True, WARN, True), *noted[:_FAILURES_UP_FRONT]])
+    else:
+        document.verdict(True, say("Every check passed."))
+
+
+def verdict(document: Document, sample: ReportSample) -> None:
+    all_checks = sample.checks
     failed = [check for check in all_checks if not check.passed]
     if failed:
         text = say("Checks that failed: {count} of {total}.", count=len(failed), total=len(all_checks))
         document.verdict(False, text, first_failures(all_checks))
-    elif all_checks:
-        document.verdict(True, say("Every check passed."))
+    elif all_checks or wording.checks_as_notes([*sample.result.notes, *sample.notes]):
+        nothing_failed(document, [sample])
     else:
         document.panel([say("No checks were made.")])
 
@@ -91,73 +96,6 @@ def precision_key(document: Document, quantities: Sequence[Quantity]) -> None:
         document.paragraph(Text(key, 7.5, colour=MUTED))
 
 
-def chromatograms(document: Document, runs: Sequence[ReportRun]) -> None:
-    document.heading(say("Chromatogram") if len(runs) == 1 else say("Chromatograms"))
-    one_column = len({run.column for run in runs}) == 1
-    for run in runs:
-        about = [run.label, wording.moment(run.injected), "" if one_column else run.column]
-        document.subheading(verbatim(" · ".join(filter(None, about))))
-        _chromatogram(document, run)
-        _marked_peaks(document, run.view)
-        if run.clock_synchronised is False:
-            document.paragraph(say("The clock was not synchronised at this injection, so its date may be wrong."))
-        entries, typed_tables = wording.entered(run)
-        document.facts([(title, verbatim(text)) for title, text in entries if len(text) <= 60], columns=4)
-        for title, text in entries:
-            if len(text) > 60:
-                document.paragraph(say("{title}: {text}", title=title, text=text))
-        tables(document, typed_tables)
-
-
-def _chromatogram(document: Document, run: ReportRun) -> None:
-    try:
-        trace, blank = run.load(), run.load_blank() if run.load_blank else None
-    except (InputError, OSError) as error:
-        document.panel([say("The chromatogram cannot be drawn: {cause}", cause=str(error))], passed=False)
-        return
-    if trace is None or trace.signal.size < 2:
-        document.paragraph(say("This run has no chromatogram."))
-        return
-    view = run.view or RunView(run=0)
-    spans = [*view.spans, *view.suspect]
-    draw = partial(
-        chromatogram, trace=trace, peaks=view.peaks, spans=spans, blank=blank, blank_offset=view.blank_offset
-    )
-    document.chart(_CHROMATOGRAM_HEIGHT, draw)
-
-
-def _marked_peaks(document: Document, view: RunView | None) -> None:
-    """Those that are doubtful or a shoulder; of a crowd, the most uncertain."""
-    if view is None:
-        return
-    marked = [peak for peak in drawn_peaks(view.peaks, view.spans) if peak_mark(peak)]
-    listed = sorted(marked, key=lambda peak: -(peak.area_uncertainty or 0.0))[:_MARKED_PEAKS]
-    accepted_min = {each.rt_min for each in view.accepted}
-    rows: list[list[Cell]] = [
-        [
-            f"{peak.rt_min:.3f}",
-            peak.name,
-            significant(peak.area, 5),
-            "" if peak.area_uncertainty is None else f"{100 * peak.area_uncertainty / peak.area:.1f}",
-            _standing(peak, accepted=peak.rt_min in accepted_min),
-            peak.doubt,
-        ]
-        for peak in sorted(listed, key=lambda peak: peak.rt_min)
-    ]
-    columns = [say("Time, min"), say("Compound"), say("Area"), say("Uncertainty, %"), say("Mark"), say("Why")]
-    document.table(columns, rows, fold=False)
-    if more := len(marked) - len(listed):
-        document.paragraph(Text(say("Marked peaks of smaller uncertainty: {count}.", count=more), 7.5, colour=MUTED))
-
-
-def _standing(peak: Peak, *, accepted: bool) -> Text:
-    if not peak.doubtful:
-        return Text(say("Shoulder"))
-    if accepted:
-        return Text(say("Shoulder, accepted") if peak.shoulder else say("Doubtful, accepted"))
-    return Text(say("Shoulder, doubtful") if peak.shoulder else say("Doubtful"), bold=True, colour=WARN)
-
-
 def tables(document: Document, all_tables: Sequence[Table]) -> None:
     for table in all_tables:
         if table.rows:
@@ -205,11 +143,19 @@ def manual_edits(document: Document, runs: Sequence[ReportRun]) -> None:
 def conditions(document: Document, sample: ReportSample) -> None:
     document.heading(say("Conditions"))
     if sample.program:
-        told = map(document.paper.translated, wording.program_sentences(sample.program))
+        told = map(document.paper.translated, wording.program_sentences(sample.program, _oven_measured(sample)))
         document.bullets([verbatim(" ".join(told))])
     else:
         document.bullets([say("The oven program is not on record.")])
-    document.bullets([*sample.conditions, *map(wording.event_sentence, sample.events)])
+    document.bullets([*sample.conditions, *wording.event_sentences(sample.settings)])
+
+
+def _oven_measured(sample: ReportSample) -> bool:
+    try:
+        traces = (run.load() for run in sample.runs)
+        return all(trace is not None and trace.oven_c is not None for trace in traces)
+    except (InputError, OSError):
+        return False
 
 
 def calibration(document: Document, sample: ReportSample) -> None:

@@ -1,6 +1,6 @@
 """A result's particulars in words, for the PDF and the table alike."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 
 from msgspec import Struct
@@ -11,6 +11,8 @@ from methods.integrator.model import AddPeak, DeletePeak, Edit, Event, MoveBasel
 from methods.program import Program
 from methods.results import Table
 from methods.rounding import significant
+from methods.signals import about_signal, fields_on
+from methods.standard import RunFields, Settings
 from methods.text import say
 
 STANDINGS = {
@@ -39,8 +41,22 @@ def precision(value: float | None) -> str:
     return "" if value is None else significant(value, 2)
 
 
-def program_sentences(program: Program) -> Iterator[str]:
-    if program.has_oven:
+def checks_as_notes(notes: Iterable[str]) -> list[str]:
+    """The notes that would have been failed checks, but for the method's settings."""
+    opening = say("RetroGC's own check, as a note: {cause}", cause="")
+    return [note for note in dict.fromkeys(notes) if opening in note]
+
+
+def passed_but_for_notes(count: int) -> str:
+    return say("No check failed, but only because the method turns findings into notes: {count}.", count=count)
+
+
+def program_sentences(program: Program, measured: bool) -> Iterator[str]:
+    if not program.has_oven:
+        yield say("The oven program is not on record.")
+    else:
+        if not measured:
+            yield say("This is what the GC was set to; no temperature was recorded.")
         yield say(
             "The oven starts at {start:g} °C and holds for {hold:g} min.",
             start=program.initial_c,
@@ -53,11 +69,11 @@ def program_sentences(program: Program) -> Iterator[str]:
             end=ramp.final_c,
             hold=ramp.hold_min,
         )
-    yield say(
-        "The run lasts {length:.4g} min, at {rate:g} slices a second.",
-        length=program.duration_s / 60,
-        rate=program.slice_hz,
-    )
+    words = {"length": program.duration_s / 60, "rate": program.slice_hz}
+    if program.ends_at_next_start:
+        yield say("The run lasts until the next start, or {length:.4g} min, at {rate:g} slices a second.", **words)
+    else:
+        yield say("The run lasts {length:.4g} min, at {rate:g} slices a second.", **words)
     for event in program.relay_events:
         if event.on:
             yield say("The relay “{key}” goes on at {time:g} min.", key=event.relay, time=event.time_min)
@@ -65,15 +81,27 @@ def program_sentences(program: Program) -> Iterator[str]:
             yield say("The relay “{key}” goes off at {time:g} min.", key=event.relay, time=event.time_min)
 
 
-def event_sentence(event: Event) -> str:
+def event_sentences(settings: Settings) -> list[str]:
+    second = [about_signal(2, _event_sentence(event)) for event in settings.events_of(2)]
+    return [*map(_event_sentence, settings.events_of(1)), *second]
+
+
+def _event_sentence(event: Event) -> str:
     text = event.kind if event.value is None else f"{event.kind} = {event.value:g}"
     return say("Integration event at {time:g} min: {text}.", time=event.time_min, text=text)
 
 
 def edit_sentences(run: ReportRun) -> list[str]:
-    names = run.fields.peak_names.items()
+    return [
+        *_edit_sentences(run.fields),
+        *(about_signal(2, each) for each in _edit_sentences(fields_on(run.fields, 2))),
+    ]
+
+
+def _edit_sentences(fields: RunFields) -> list[str]:
+    names = fields.peak_names.items()
     named = [say("The peak at {time:.3f} min was named “{key}”.", time=time, key=name) for name, time in names]
-    return [*map(_edit_sentence, run.fields.edits), *named]
+    return [*map(_edit_sentence, fields.edits), *named]
 
 
 def _edit_sentence(edit: Edit) -> str:

@@ -14,9 +14,10 @@ from methods.standard import Batch
 from methods.standards.custom import suitability
 from methods.standards.custom.amounts import amounts_of
 from methods.standards.custom.calibration import Curves, calibrate
-from methods.standards.custom.reading import Reading, read_run
+from methods.standards.custom.reading import Reading
 from methods.standards.custom.sample import repeatability, sample_result
 from methods.standards.custom.settings import CALCULATIONS, CustomSettings
+from methods.standards.custom.signals import read_signals
 from methods.text import say
 
 
@@ -48,7 +49,7 @@ def analyze(batch: Batch) -> BatchResult:
 
 
 def _read(found: Findings, batch: Batch, indices: list[int], sample: str | None) -> list[Reading]:
-    readings = [read_run(batch.runs[index], index, batch.settings, sample) for index in indices]
+    readings = [read_signals(batch.runs[index], index, batch.settings, sample) for index in indices]
     found.views += [reading.view for reading in readings]
     return readings
 

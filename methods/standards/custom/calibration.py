@@ -147,8 +147,9 @@ def _measured(standards: Sequence[Reading], settings: CustomSettings) -> tuple[R
 
 
 def require_unit(reading: Reading, signal_unit: str, settings: CustomSettings) -> None:
-    """A ratio to an internal standard is the same in any unit; an area is not."""
-    if settings.calculation != "internal" and len({reading.signal_unit.casefold(), signal_unit.casefold()} - {""}) > 1:
+    """A ratio to an internal standard on the same signal is the same in any unit; an area is not."""
+    cancels = settings.calculation == "internal" and len(settings.signals) == 1
+    if not cancels and len({reading.signal_unit.casefold(), signal_unit.casefold()} - {""}) > 1:
         raise InputError(
             say(
                 "The signal of {run} is in {unit}, but that of the standards is in {other}. Use one unit.",

@@ -11,12 +11,12 @@ from methods.rounding import rounded, significant
 from methods.standards.custom.amounts import Amounts, amounts_of
 from methods.standards.custom.calibration import Curves
 from methods.standards.custom.reading import Reading
-from methods.standards.custom.settings import CustomSettings, result_labels
+from methods.standards.custom.settings import NEAR_WINDOWS, CustomSettings, result_labels
+from methods.standards.custom.signals import by_signal
 from methods.text import say
 
 HEADLINES = 3
 NOTICEABLE_PCT = 1.0
-NEAR_WINDOWS = 3
 MOST_SPREAD_PCT = 15.0
 """Twice what injections by hand ordinarily differ by."""
 
@@ -39,7 +39,10 @@ def sample_result(
     results = {quantity.key: quantity.value for quantity in quantities}
     checks += [_recovery(group.name, key, results.get(key), accepted, settings) for key, accepted in expected.items()]
     notes = [note for run in runs for note in run.notes] + [
-        note for each in readings for note in (*_left_out(each, settings), *_near_misses(each, settings))
+        note
+        for whole in readings
+        for each in by_signal(whole)
+        for note in (*_left_out(each, settings), *_near_misses(each, settings))
     ]
     if not quantities and all(check.passed for check in checks):
         raise InputError(
@@ -51,7 +54,11 @@ def sample_result(
         runs=group.runs,
         quantities=quantities,
         notes=list(dict.fromkeys(notes)),
-        tables=[_peak_table(reading, run, settings) for reading, run in zip(readings, runs, strict=True)],
+        tables=[
+            _peak_table(each, run, settings)
+            for whole, run in zip(readings, runs, strict=True)
+            for each in by_signal(whole)
+        ],
     )
     return sample, checks
 

@@ -1,19 +1,22 @@
 """A laboratory's own method: its compounds, its calculation and its limits."""
 
 from collections.abc import Iterable
-from typing import Annotated, Literal
+from typing import Annotated, Literal, Self
 
 from msgspec import Meta, Struct
 
 from methods.conversion import unknown
 from methods.curves import Weighting
 from methods.errors import InputError
+from methods.integrator.model import Event
 from methods.program import MAX_RUN_MIN, Minutes
-from methods.standard import RunFields, Settings, choice
+from methods.standard import SIGNALS, RunFields, Settings, Signal, choice
 from methods.text import say
 
 UNKNOWN, TOTAL = "unknown", "total"
 MAX_COMPOUNDS = 200
+NEAR_WINDOWS = 3
+"""A peak this many windows from its time may have drifted there."""
 
 Figure = Literal[
     "resolution", "tailing", "skewness", "plates", "signal_to_noise", "width_half_min", "rt_min", "area", "area_rsd_pct"
@@ -59,6 +62,11 @@ class Compound(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True, om
     largest: Annotated[
         bool, Meta(title=say("Largest peak"), description=say("Take the largest peak in the window, not the nearest."))
     ] = False
+    signal: Annotated[Annotated[Signal, choice(say("Detector"), SIGNALS)] | None, Meta(title=say("Detector"))] = None
+    negative: Annotated[
+        bool,
+        Meta(title=say("Negative peak"), description=say("It hangs below the baseline, as hydrogen may on a TCD.")),
+    ] = False
     factor: Annotated[
         Positive | None,
         Meta(title=say("Typed factor"), description=say("Amount over response, for a compound with no standards.")),
@@ -94,6 +102,10 @@ class CustomSettings(Settings, frozen=True, kw_only=True):
     solvent_end_min: Annotated[
         Minutes, Meta(title=say("End of the solvent, min"), description=say("Peaks before this time are left out."))
     ] = 0.0
+    second_solvent_end_min: Annotated[
+        Minutes | None,
+        Meta(title=say("End of the solvent on the second signal, min"), description=say("Leave empty for the same.")),
+    ] = None
     count_unknown: Annotated[
         bool, Meta(title=say("Count unknown peaks"), description=say("In the total of an area percent."))
     ] = True
@@ -139,6 +151,13 @@ class CustomSettings(Settings, frozen=True, kw_only=True):
             raise InputError(say("Name the internal standard: it must be one of the compounds."))
         if self.calculation != "internal" and self.internal_standard:
             raise InputError(say("An internal standard is named, but the calculation does not use one."))
+        if self.calculation == "area_percent" and len(self.signals) > 1:
+            raise InputError(
+                say(
+                    "An area percent cannot add up the areas of two detectors. "
+                    "Put every compound on one signal, or choose normalisation, which gives each its own response."
+                )
+            )
         mentioned = [self.internal_standard, self.unknown_as, *(limit.compound for limit in self.suitability)]
         self.require_known(name for name in mentioned if name)
 
@@ -147,6 +166,38 @@ class CustomSettings(Settings, frozen=True, kw_only=True):
             if name not in self.names:
                 hint = unknown(name, self.names)
                 raise InputError(say("“{key}” is not a compound of this method. {hint}", key=name[:80], hint=hint))
+
+    def signal_of(self, compound: Compound) -> Signal:
+        return compound.signal or self.signal
+
+    @property
+    def signals(self) -> tuple[Signal, ...]:
+        return tuple(sorted(set(map(self.signal_of, self.compounds)))) or (self.signal,)
+
+    @property
+    def on_second(self) -> tuple[str, ...]:
+        return tuple(sorted(each.name for each in self.compounds if self.signal_of(each) == 2))
+
+    def events_of(self, signal: int) -> tuple[Event, ...]:
+        """A negative compound switches negative peaks on, unless the method's own events say where they count."""
+        events = super().events_of(signal)
+        negative = [each for each in self.compounds if each.negative and self.signal_of(each) == signal]
+        if not negative or any(event.kind == "negative_on" for event in events):
+            return events
+        start_min = min(each.rt_min - NEAR_WINDOWS * each.window_min for each in negative)
+        end_min = max(each.rt_min + NEAR_WINDOWS * each.window_min for each in negative)
+        return (*events, Event(max(start_min, 0.0), "negative_on"), Event(end_min, "negative_off"))
+
+    def on_signal(self, signal: int) -> Self:
+        own = self.second_solvent_end_min if signal == 2 else None
+        return (
+            super()
+            .on_signal(signal)
+            .unchecked(
+                compounds=tuple(each for each in self.compounds if self.signal_of(each) == signal),
+                solvent_end_min=self.solvent_end_min if own is None else own,
+            )
+        )
 
     @property
     def names(self) -> list[str]:

@@ -66,9 +66,10 @@ def test_labsolutions_gives_the_detector_and_not_the_peak_table_or_the_oven(read
     assert_is_the_trace(file.trace)
     assert (file.format, file.sample_name) == ("LabSolutions", "Oil 5")
     assert file.notes == [
-        "The file has several channels (1 Chromatogram (Ch1), 2 Chromatogram (Ch2)); the first was read. "
-        "To read another, set the channel (--channel, channel)."
+        "The file has several channels (1 Chromatogram (Ch1), 2 Chromatogram (Ch2)); the first two were read, "
+        "as signals 1 and 2. To read another, set the channel (--channel, channel)."
     ]
+    np.testing.assert_allclose(file.trace.second.signal, 2 * SIGNAL)
     np.testing.assert_allclose(read(labsolutions(separator), channel="ch2").trace.signal, 2 * SIGNAL)
 
 

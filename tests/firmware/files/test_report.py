@@ -21,7 +21,7 @@ from methods.errors import InputError
 from methods.integrator.model import DeletePeak, Event
 from methods.program import Program, Ramp
 from methods.results import Calibration, Check, Plot, Quantity, RunView, SampleResult, Series, Span, Table
-from methods.standard import RunFields
+from methods.standard import RunFields, Settings
 from tests.firmware.files.samples import TRACE
 from tests.firmware.files.test_andi import PEAK
 
@@ -69,7 +69,7 @@ SAMPLE = ReportSample(
     calibration=Calibration(runs=["Run 3"], data={}, tables=[Table("Fits", ["Slope"], [["1.987"]])], plots=[CURVE]),
     calibration_label="Monday's batch",
     program=Program(initial_c=50, ramps=(Ramp(8, 250),)),
-    events=[Event(0.5, "min_area", 4)],
+    settings=Settings(events=(Event(0.5, "min_area", 4),)),
     method_name="Petrol",
     method_version=3,
     batch="Tuesday",

@@ -1,0 +1,61 @@
+"""A run may be ended early. Each standard knows what was still due; this is what they have in common."""
+
+from methods.findings import ended_before
+from methods.integrator.model import Peak
+from methods.results import BatchResult, Check
+from methods.standard import Batch, Run
+from methods.text import say
+from methods.trace import Trace
+
+_STILL_ELUTING = 0.05
+"""Of a peak's height. A Gaussian that is cut there has lost under 1 % of its area."""
+_SAME_LENGTH_S = 3.0
+
+
+def cut_peak_checks(batch: Batch, result: BatchResult) -> list[Check]:
+    """Unlike a doubt about its baseline, the missing end of a named peak is nothing that a person can accept."""
+    owners = {index: sample.name for sample in result.samples for index in sample.runs}
+    return [
+        ended_before(run.label, peak.name, float(run.trace.time_min[-1]), _due_min(peak), owners.get(view.run))
+        for view in result.views
+        if (run := batch.runs[view.run]).trace and not run.of_release_1_0 and _is_measured(run, view.run in owners)
+        for peak in view.peaks
+        if peak.name and _is_cut(peak, run.trace)
+    ]
+
+
+def _is_measured(run: Run, of_sample: bool) -> bool:
+    """A blank's peaks, and a ladder's, give no amounts."""
+    return of_sample or hasattr(run.fields, "amounts") or hasattr(run.fields, "masses_g")
+
+
+def _is_cut(peak: Peak, trace: Trace) -> bool:
+    reaches_end = (trace.time_min[-1] - peak.end_min) * 60 <= trace.step_s
+    rise = (trace.signal[-1] - peak.baseline_start) * (-1 if peak.negative else 1)
+    return bool(reaches_end and rise > _STILL_ELUTING * peak.height and peak.end_min < _due_min(peak))
+
+
+def _due_min(peak: Peak) -> float:
+    """When it would have ended, by the length of its front."""
+    return 2 * peak.rt_min - peak.start_min
+
+
+def shorter_notes(batch: Batch) -> dict[int, list[str]]:
+    """By the run's index. A run that the next start was meant to end has no length to keep."""
+    if batch.program is None or batch.program.ends_at_next_start:
+        return {}
+    return {
+        index: [
+            say(
+                "{run} ended at {end:.2f} min, and the method's run time is {length:.4g} min. "
+                "Nothing later was recorded.",
+                run=run.label,
+                end=end_s / 60,
+                length=batch.program.duration_s / 60,
+            )
+        ]
+        for index, run in enumerate(batch.runs)
+        if run.trace and not run.of_release_1_0
+        if (end_s := run.trace.start_s + run.trace.step_s * run.trace.signal.size)
+        < batch.program.duration_s - _SAME_LENGTH_S
+    }

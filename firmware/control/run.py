@@ -141,7 +141,7 @@ class Run:
         self._recording = Recording(self.command, self._signals, encoder, self._disk, origin_s)
         self.origin_s, self.state = origin_s, "acquire"
         self._last(self.duration_s)
-        if by_contact and program.ends_at_next_start and self._oven is None:
+        if by_contact and self._oven is None:
             self._same_injection_s = MIN_RUN_MIN * 60
         self._plan([(origin_s + event.time_min * 60, relays[event.relay], event.on) for event in program.relay_events])
 

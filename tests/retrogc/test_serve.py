@@ -56,9 +56,22 @@ def test_kills_cost_no_run_and_a_backup_restores_while_it_runs(tmp_path):
         assert retrogc("verify", "--data", data).returncode == 0
 
 
+def test_the_simulator_listens_with_two_detectors(tmp_path):
+    with Served(tmp_path, "--sim", "--listen", "--detectors", 2, "--speed", 200) as served:
+        wait_for(lambda: served.get("/status")["control"]["gc_ready"])
+        control = served.get("/status")["control"]
+        assert (control["mode"], control["oven_c"], control["has_stop_input"]) == ("listen", None, True)
+        assert [signal["name"] for signal in control["signals"]] == ["FID", "TCD"]
+
+
 @pytest.mark.parametrize(
     ("options", "cause"),
-    [((), "--sim"), (("--hardware", "x.toml", "--demo"), "simulator only"), (("--sim", "--speed", "nan"), "speed")],
+    [
+        ((), "--sim"),
+        (("--hardware", "x.toml", "--listen"), "simulator only"),
+        (("--hardware", "x.toml", "--demo"), "simulator only"),
+        (("--sim", "--speed", "nan"), "speed"),
+    ],
 )
 def test_options_that_make_no_sense_are_refused(tmp_path, options, cause):
     done = retrogc("serve", "--data", tmp_path, *options)

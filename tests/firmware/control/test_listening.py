@@ -174,11 +174,11 @@ def test_the_status_stays_with_a_run_until_its_journal_is_closed(tmp_path):
 def test_a_second_contact_that_the_method_does_not_expect_is_told_and_later_ones_are_still_recorded(tmp_path):
     bench = Listener(tmp_path)
     bench.start(MINUTE)
-    for wait_s in (35, 24.5, 5):
+    for wait_s in (8, 51.5, 5):
         bench.close_contact()
         bench.advance(wait_s)
     status = bench.status()
-    assert bench.journal().ending.second_start_s == pytest.approx(35)
+    assert bench.journal().ending.second_start_s == pytest.approx(8)
     assert (status.fault.id, status.unannounced, bench.unannounced()[0].ending) == ("second_start", True, None)
 
 

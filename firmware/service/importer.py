@@ -34,10 +34,11 @@ class Importer:
     def add_file(self, batch_id: int, line: Line | int, file: TraceFile, name: str, user: str) -> RunRecord:
         """`line` is a new line for the batch, or the id of a queued one that this file fills."""
         store, trace = self._store, file.trace
-        store.disk().require(trace.signal.size * _BYTES_A_SLICE)
+        slices = trace.signal.size + (trace.second.signal.size if trace.second else 0)
+        store.disk().require(slices * _BYTES_A_SLICE)
         with store.database.transaction():
             batch = store.batches.get(batch_id)
-            self._planner.require_room(batch, 0, trace.signal.size)
+            self._planner.require_room(batch, 0, slices)
             run = self._complete(batch, line, user, file.injected)
             store.runs.update(
                 run.id,

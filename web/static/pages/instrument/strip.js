@@ -79,9 +79,16 @@ function controls({ runId, injected, free, hasRelays }) {
   return [
     free && hasRelays && iconButton("sliders", t("Spare relays"), relays),
     free && command(t("Record"), "/record", { symbol: "play" }),
-    injected && command(t("End the run"), "/end-run", { body: { run_id: runId }, symbol: "check" }),
+    injected && button(t("End the run"), () => end(runId), { kind: "primary", symbol: "check", needs: "operator" }),
     injected && button(t("Extend"), () => extend(runId), { symbol: "clock", needs: "operator" }),
   ];
+}
+
+/** @param {number | undefined} runId */
+async function end(runId) {
+  await send("POST", "/end-run", { run_id: runId });
+  toast(t("The run has ended. Its result is on its way."));
+  await pollNow();
 }
 
 /** @param {number | undefined} runId */

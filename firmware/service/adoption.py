@@ -96,8 +96,7 @@ class Adopter:
                 os.link(path, place)
             store.database.on_rollback(partial(place.unlink, missing_ok=True))
             sync_folder(place.parent)
-        if not batch.recording:
-            keep_context(store, run)
+        keep_context(store, run)
 
     def _next_line(self, header: Header | None, status: Status) -> RunRecord | None:
         """After a Stop or a power cut nobody knows which vial it was, so then it is no line's."""

@@ -58,7 +58,7 @@ def state(screen):
 
 
 def chart(screen):
-    return screen.page.locator(".live .chart").first
+    return screen.page.locator(".live .chart")
 
 
 def shown_range(screen):
@@ -103,7 +103,7 @@ def test_the_first_injection_on_a_gc_that_runs_its_own_oven(listening):
 
     first = api.get("/runs/1/live-peaks")["peaks"][0]
     expect(chart(screen)).to_have_attribute("aria-label", re.compile(f"{first['rt_min']:.2f}"))
-    expect(screen.page.locator(".live .chart:visible")).to_have_count(2)
+    expect(chart(screen)).to_have_attribute("aria-label", re.compile(r"FID from .*TCD from"))
     screen.check_layout()
     whole = shown_range(screen)
     screen.tap("Zoom in")
@@ -167,7 +167,7 @@ def test_recording_on_an_oven_with_a_relay_a_stop_and_a_fault(controlling):
     screen.visit("")
     relay = lab.link.status().relays[0]
     with in_taps(screen, 2):
-        screen.tap("Spare relays")
+        screen.tap("Relays")
         screen.tap(f"{relay}: off")
         expect(screen.control(f"{relay}: on")).to_be_visible()
     screen.tap("Close")

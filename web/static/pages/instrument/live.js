@@ -10,7 +10,7 @@ import { button, details, iconButton, perform, segments } from "../../ui/widgets
 import { injectedAt } from "../run/row.js";
 import { presentColumn } from "./column.js";
 import { ask, catchUp, findPeaks, loadLanes, refine } from "./following.js";
-import { monitorScene, runScene } from "./scenes.js";
+import { EARLIER_INK, monitorScene, runScene, stacked } from "./scenes.js";
 import { createZoom } from "./zoom.js";
 
 const SETTLE_MS = 150;
@@ -21,12 +21,12 @@ const AXIS_STEPS_MIN = [1, 2, 3, 5, 7, 10, 15, 20, 30, 45, 60, 90, 120, 180, 240
 let earlier = null;
 
 export function liveChart(signal) {
-  const charts = [0, 1].map(() => createChart(t("Signal")));
+  const chart = createChart(t("Baseline"));
   const [caption, key, naming] = [h("div.caption"), h("div"), h("span.naming")];
   let [wanted, held, names, settling] = ["run", null, [""], null];
   const showsRun = () => wanted === "run" && held?.lanes[0].trace.slices > 0;
   const zoom = createZoom(() => (showsRun() ? extent(held) : null), drawZoomed);
-  charts.forEach(zoom.attach);
+  zoom.attach(chart);
 
   const views = [
     ["run", t("Run")],
@@ -44,28 +44,21 @@ export function liveChart(signal) {
     iconButton("layers", t("Over an earlier run"), () => chooseEarlier(held.id).then(drawZoomed)),
   );
   const toolbar = h("div.toolbar", h("div.captions", caption, presentColumn(signal)), key, naming, tools, choice);
-  const element = h("section.card.live", toolbar, charts[0].element, charts[1].element);
+  const element = h("section.card.live", toolbar, chart.element);
   const [showKey, showNaming] = [legend(key), region(naming, nameButton)];
 
   function draw() {
-    const count = showsRun() ? held.lanes.length : names.length;
-    const view = { x: zoom.range(), zoomed: Boolean(zoom.window), corners: held?.corners, sweep: zoom.sweep };
+    const view = { x: zoom.range(), zoomed: Boolean(zoom.window), sweep: zoom.sweep };
     const under = showsRun() && earlier?.id !== held.id ? earlier : null;
-    const scenes = Array.from({ length: count }, (_, index) =>
-      showsRun() ? runScene(held.lanes[index], { ...view, earlier: under?.lanes[index] }) : monitorScene(index),
-    );
-    charts[1].element.hidden = count < 2;
-    scenes.forEach((scene, index) => {
-      const name = (showsRun() ? held.lanes[index].trace.name : names[index]) || t("Signal");
-      const yLabel = count > 1 && !showsRun() ? `${name}, ${scene.yLabel}` : scene.yLabel;
-      charts[index].show({ ...scene, yLabel, xLabel: index === count - 1 ? scene.xLabel : undefined });
-      const peaks = showsRun() ? held.lanes[index].peaks : [];
-      charts[index].element.ariaLabel = inWords(name, showsRun() && view.x, peaks);
-    });
+    const ofRun = (lane, index) =>
+      runScene(lane, { ...view, corners: index ? [] : held.corners, earlier: under?.lanes[index] });
+    const scene = stacked(showsRun() ? held.lanes.map(ofRun) : names.map(monitorScene));
+    chart.show(scene);
+    chart.element.ariaLabel = showsRun() ? held.lanes.map((lane) => inWords(lane, view.x)).join(". ") : t("Baseline");
     [choice.hidden, tools.hidden, whole.hidden] = [!held?.lanes[0].trace.slices, !showsRun(), !zoom.window];
     if (!showsRun()) setText(caption, t("Baseline"));
     else setText(caption, held.finished ? t("Last run: {name}", { name: held.name }) : held.name);
-    showKey([scenes[0].right && [t("Oven"), "oven"], under && [under.name, "third"]]);
+    showKey([scene.right && [t("Oven"), "oven"], under && [under.name, EARLIER_INK]]);
   }
 
   function drawZoomed() {
@@ -134,8 +127,8 @@ function extent({ id, lanes: [{ trace }], corners, finished }) {
   return [0, Math.max(trace.end_min, end < Infinity ? end : 0, under) || 1];
 }
 
-function inWords(name, range, peaks) {
-  if (!range) return name;
+function inWords({ trace, peaks }, range) {
+  const name = trace.name || t("Signal");
   const [start, end] = range.map((minutes) => minutes.toFixed(2));
   const seen = peaks.filter(({ rt_min: time }) => time > range[0] && time < range[1]).slice(0, 20);
   const list = seen.map((peak) => `${peak.name} ${peak.rt_min.toFixed(2)}`.trim()).join("; ");

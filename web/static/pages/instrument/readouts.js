@@ -44,7 +44,7 @@ export function readouts(signal) {
     state.element.className = `readout readout-state ${tone}`;
     state.show(words, run ? runTitle(run) : readyNote(control));
     if (listens && injected && run?.id === recording?.id)
-      time.show(countdown(elapsed), t("At most {time} more", { time: countdown(remaining) }), t("Since injection"));
+      time.show(countdown(elapsed), t("of {minutes} min", { minutes: Number((control.duration_s / 60).toFixed(1)) }), t("Since injection"));
     else
       time.show(
         run ? countdown(remaining) : NOTHING,

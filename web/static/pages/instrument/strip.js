@@ -7,7 +7,7 @@ import { onStatus, pollNow } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { choose } from "../../ui/dialog.js";
 import { toast } from "../../ui/toast.js";
-import { button, details, iconButton, link, own } from "../../ui/widgets.js";
+import { button, details, link, own } from "../../ui/widgets.js";
 import { command } from "./attention.js";
 
 const EXTENSIONS_MIN = [1, 2, 5, 10, 20, 60];
@@ -77,7 +77,7 @@ function links(batchId, alone) {
 function controls({ runId, injected, free, hasRelays }) {
   const relays = async () => (await import("./relays.js")).relayDialog();
   return [
-    free && hasRelays && iconButton("sliders", t("Spare relays"), relays),
+    free && hasRelays && button(t("Relays"), relays),
     free && command(t("Record"), "/record", { symbol: "play" }),
     injected && button(t("End the run"), () => end(runId), { kind: "primary", symbol: "check", needs: "operator" }),
     injected && button(t("Extend"), () => extend(runId), { symbol: "clock", needs: "operator" }),

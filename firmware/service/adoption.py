@@ -20,6 +20,7 @@ from firmware.service.planner import queue_next
 from firmware.service.recorder import Recorder
 from firmware.service.recordings import own_batch, readable_summary
 from firmware.service.sequencer import Sequencer
+from firmware.upkeep.swap import restore_is_ready
 from methods.errors import InputError
 from methods.text import say
 
@@ -43,6 +44,9 @@ class Adopter:
         store = self._store
         self._recorder.follow()
         for path in waiting(store.folder.control):
+            # Records that are about to be replaced would take the run with them.
+            if restore_is_ready(store.folder.root):
+                break
             uid = path.stem.partition("-")[2]
             if not store.database.value("SELECT 1 FROM runs WHERE uid = ?", uid):
                 if store.runs.active():

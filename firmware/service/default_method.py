@@ -29,12 +29,18 @@ def stored_default(store: Store, *, listening: bool) -> MethodVersion | None:
         chosen = (method_id := store.settings.recall(_KEY)) and store.library.get(method_id)
         if chosen and not chosen.archived:
             return chosen
-    return store.library.with_preset(_PRESET) if listening else store.library.of_preset("custom")
+    with suppress(DamagedRecordError):
+        return store.library.with_preset(_PRESET if listening else "custom")
+    return None
 
 
 def default_method(store: Store, *, listening: bool) -> MethodVersion:
     with store.database.transaction():
-        return stored_default(store, listening=listening) or store.library.create(PEAK_TABLE, APPLIANCE, _PRESET)
+        if stored := stored_default(store, listening=listening):
+            return stored
+        # Where its record is damaged, a copy stands in.
+        taken = store.database.value("SELECT 1 FROM methods WHERE preset = ?", _PRESET)
+        return store.library.create(PEAK_TABLE, APPLIANCE, None if taken else _PRESET)
 
 
 def choose_default(store: Store, method_id: int | None, user: str) -> None:

@@ -20,7 +20,7 @@ from firmware.records.batches import RunRecord
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
 from firmware.service import column_limit
-from firmware.service.confirmation import require_confirmed_column
+from firmware.service.confirmation import require_confirmed_column, require_confirmed_method
 from firmware.service.context import run_context
 from firmware.service.default_method import default_method, usable_method
 from firmware.service.recordings import close_recording, own_batch
@@ -50,7 +50,9 @@ class Recorder:
             status = self._link.status()
             self._require_free(status)
             with store.database.transaction():
-                chosen = usable_method(store, method_id or default_method(store, listening=status.mode == "listen").id)
+                listening = status.mode == "listen"
+                chosen = usable_method(store, method_id) if method_id else default_method(store, listening=listening)
+                require_confirmed_method(store, chosen.id)
                 method = chosen.method
                 registry.parse_fields(registry.standard(method.standard), "sample", fields)
                 program = method.program if minutes is None else method.program.lasting(minutes)

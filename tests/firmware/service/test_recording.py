@@ -8,7 +8,8 @@ from firmware.control.unannounced import waiting
 from firmware.journal.reader import read_journal
 from firmware.records.errors import StorageError
 from firmware.upkeep.verify import verify
-from tests.appliance import QUICK_METHOD, Lab, assay, sample
+from tests.appliance import QUICK_METHOD, Lab, assay, form, sample
+from tests.firmware.upkeep.sticks import restart
 
 SHORT = {"name": "Short", "standard": "custom", "program": {"run_min": 0.5}}
 
@@ -212,6 +213,20 @@ def test_a_journal_that_the_power_cut_left_empty_holds_nothing_up(lab, api):
     assert runs(api) == [("", "interrupted"), ("Next", "complete")]
 
 
+def test_a_backup_holds_recorded_runs_and_a_contact_during_its_restore_is_not_lost(lab, api):
+    api("PUT", "/settings/default-method", {"method_id": api.post("/methods", SHORT)["id"]})
+    api.post(f"/runs/{recorded(lab, api)}/assign", {"name": "Kept"})
+    api("POST", "/restore", **form(api.get("/backup.zip")))
+    start_contact(lab, api)
+    lab.advance(40)
+
+    restart(lab)
+    lab.advance(1)
+
+    assert runs(api) == [("Kept", "complete"), ("", "complete")]
+    assert (api.get("/batches")["batches"], verify(lab.store).problems) == ([], [])
+
+
 def test_each_contact_ends_one_line_and_begins_the_next_where_the_method_says_so(lab, api):
     method = {**SHORT, "program": {"run_min": 5, "start_ends_run": True}}
     batch_id, _ = batch_of(api, ["A", "B"], method)
@@ -318,6 +333,15 @@ def test_a_lower_column_limit_stops_a_recording_and_one_not_yet_injected_leaves_
     lab.advance(2)
     assert (lab.link.status().state, lab.gc.heater_powered, runs(api)) == ("idle", False, [])
     assert "150" in api.refusal(409, "POST", "/record", {"method_id": lab.method_id("custom")})
+
+
+def test_a_start_signal_that_could_not_be_recorded_is_told_until_the_next_run(oven):
+    lab, api = oven
+    lab.gc.inject_by_hand()
+    lab.advance(2)
+    assert "no run could be recorded" in api.get("/status")["warnings"][0]
+    api.post("/record")
+    assert api.get("/status")["warnings"] == []
 
 
 def test_a_relay_is_switched_only_while_idle_and_is_audited(lab, api):

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import msgspec
-from msgspec import inspect
+from msgspec import Meta, inspect
 
 from firmware.files.numerals import lone_number, plain
 from firmware.files.refusal import shown
@@ -25,11 +25,28 @@ _ALIASES = {
     "istd_g": "istd|istd mass|is mass|internal standard|внутренний стандарт|масса внутреннего стандарта|"
     "استاندارد داخلی|جرم استاندارد داخلی",
     "dilution": "dilution factor|разбавление|коэффициент разбавления|رقت|ضریب رقت",
+    "tray": "tray|position|pos|vial|vial no|vial number|vial position|rack position|location|позиция|виала|"
+    "номер виалы|лоток|ویال|شماره ویال|موقعیت",
+    "injections": "inj|number of injections|no of injections|inj vial|replicates|вводы|число вводов|"
+    "количество вводов|повторы|تعداد تزریق",
+    "comment": "comments|note|notes|remark|remarks|комментарий|примечание|примечания|توضیح|توضیحات|یادداشت",
 }
 _GRAMS = {"g": 1, "г": 1, "گرم": 1, "mg": 1000, "мг": 1000, "میلیگرم": 1000}
 """How many of each unit make a gram."""
 _ALIKE = str.maketrans("يكё", "یکе")
 _YES, _NO = ("yes", "true", "1", "да", "بله"), ("no", "false", "0", "нет", "خیر")
+
+Tray = Annotated[str, Meta(max_length=20, title=say("Tray position"))]
+Injections = Annotated[int, Meta(ge=1, le=99, title=say("Injections"))]
+Comment = Annotated[str, Meta(max_length=500, title=say("Comment"))]
+
+
+class LineColumns(msgspec.Struct, frozen=True):
+    """What a line has whatever its method is."""
+
+    tray: Tray = ""
+    injections: Injections = 1
+    comment: Comment = ""
 
 
 @dataclass(frozen=True)
@@ -95,8 +112,8 @@ def _spellings(key: str, title: str) -> Iterator[str]:
 def column_finder(fields: type[RunFields]) -> Callable[[str], Column | None]:
     """A function from a heading, in any case or language, to its column."""
     known: dict[str, Column] = {}
-    titles = entered_titles(fields)
-    for field in msgspec.structs.fields(fields):
+    titles = entered_titles(fields) | entered_titles(LineColumns)
+    for field in (*msgspec.structs.fields(fields), *msgspec.structs.fields(LineColumns)):
         if field.name not in titles:
             continue
         kind = inspect.type_info(field.type)

@@ -9,6 +9,7 @@ from msgspec import Struct
 
 from firmware.records.database import Database, as_json, pack
 from firmware.records.errors import DamagedRecordError, NotFoundError
+from firmware.records.materials import Lot
 from firmware.records.view_history import ViewHistory, read_history
 from firmware.records.wall_clock import ClockSource
 from methods.results import Check, RunView
@@ -16,6 +17,29 @@ from methods.text import say
 
 BatchState = Literal["draft", "running", "paused", "finished"]
 RunState = Literal["queued", "skipped", "active", "complete", "interrupted"]
+
+
+class Repeat(Struct, frozen=True, kw_only=True):
+    """A sample's line that is injected again and again. It is stored: add fields with defaults."""
+
+    every_min: float
+    fields: dict[str, Any]
+    vial: str
+    tray: str
+    comment: str
+    turn: int
+    """The number of the latest turn that was queued."""
+    process: str = ""
+    """The control process on whose clock `origin_s` is."""
+    origin_s: float = 0.0
+    slot: int = 0
+    """The next turn begins this many intervals after the origin."""
+    timed: bool = False
+    """The slots that were missed have been passed over."""
+
+    @property
+    def due_s(self) -> float:
+        return self.origin_s + 60 * self.every_min * self.slot
 
 
 class BatchRecord(Struct, frozen=True, kw_only=True):
@@ -42,6 +66,19 @@ class BatchRecord(Struct, frozen=True, kw_only=True):
     refutes_calibration: bool
     recording: bool = False
     """It only holds one run that was recorded outside any batch."""
+    has_new_runs: bool = False
+    """It waits to be computed, as with `needs_analysis`, but its settled results stay final meanwhile."""
+    judged_through: int = 0
+    """The `sequence` of the last run whose verdict has been acted on."""
+    queue_place: int | None = None
+    """Among the batches that wait for the running one."""
+    series_id: int | None = None
+    """The first of the batches through which a repeated line has gone."""
+    repeat: Repeat | None = None
+
+    @property
+    def analysing(self) -> bool:
+        return self.needs_analysis or self.has_new_runs
 
 
 class RunRecord(Struct, frozen=True, kw_only=True):
@@ -65,6 +102,13 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     slices: int
     sha256: str
     notes: list[str]
+    tray: str = ""
+    comment: str = ""
+    lot: Lot | None = None
+    redo_of: int | None = None
+    """The run that failed or was cut short, for which this one was queued."""
+    turn: int | None = None
+    """Its number in the series of a repeated line."""
 
     @property
     def name(self) -> str:
@@ -74,6 +118,11 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     @property
     def label(self) -> str:
         return say("Run {number}", number=self.id)
+
+    @property
+    def result_name(self) -> str:
+        """Runs that share it are replicates."""
+        return self.name.strip() or self.label
 
     @property
     def pending(self) -> bool:
@@ -106,7 +155,32 @@ class Batches:
         return next(iter(found), None)
 
     def to_analyse(self) -> list[int]:
-        return [row["id"] for row in self._database.rows("SELECT id FROM batches WHERE needs_analysis")]
+        flags = ("needs_analysis", "has_new_runs") if self._database.layout.sealed else ("needs_analysis",)
+        query = " UNION ".join(f"SELECT id FROM batches WHERE {flag}" for flag in flags)
+        return [row["id"] for row in self._database.rows(f"{query} ORDER BY id")]
+
+    def waiting(self) -> list[BatchRecord]:
+        """The queue of batches."""
+        query = f"{self._select} WHERE queue_place IS NOT NULL ORDER BY queue_place"
+        return self._database.listed(BatchRecord, query) if self._database.layout.sealed else []
+
+    def latest_of_methods(self) -> dict[int, BatchRecord]:
+        query = f"{self._select} WHERE id IN (SELECT max(id) FROM batches GROUP BY method_id)"
+        return {batch.method_id: batch for batch in self._database.listed(BatchRecord, query)}
+
+    def count_series(self, series_id: int) -> int:
+        return int(self._database.value("SELECT count(*) FROM batches WHERE series_id = ?", series_id))
+
+    def next_of_series(self, batch: BatchRecord) -> int | None:
+        query = "SELECT min(id) FROM batches WHERE series_id = ? AND id > ?"
+        return self._database.value(query, batch.series_id, batch.id) if batch.series_id else None
+
+    def unused_name(self, name: str) -> str:
+        """This name, or else the same with the lowest number from 2 that no batch has."""
+        rows = self._database.rows("SELECT name FROM batches WHERE substr(name, 1, ?) = ?", len(name), name)
+        taken = {row["name"] for row in rows}
+        names = (name if number == 1 else f"{name} #{number}" for number in range(1, len(taken) + 2))
+        return next(each for each in names if each not in taken)
 
     def lends_calibration(self, batch_id: int) -> bool:
         """Whether another batch is read on its standards."""
@@ -182,10 +256,17 @@ class Runs:
         rows = self._database.rows("SELECT state, count(*) FROM runs WHERE batch_id = ? GROUP BY state", batch_id)
         return Counter({row[0]: row[1] for row in rows})
 
-    def last_counted(self, batch_id: int) -> int | None:
-        query = "SELECT id FROM runs WHERE batch_id = ? AND state = 'complete' AND NOT excluded ORDER BY position DESC"
-        run_id: int | None = self._database.value(f"{query} LIMIT 1", batch_id)
-        return run_id
+    def with_lots(self, batch_id: int | None) -> list[RunRecord]:
+        """Those that count."""
+        return self._counted_with("lot", batch_id)
+
+    def redone(self, batch_id: int) -> list[RunRecord]:
+        """Those that count, and were made for one that failed."""
+        return self._counted_with("redo_of", batch_id)
+
+    def last_turn(self, series_id: int) -> int:
+        query = "SELECT max(turn) FROM runs WHERE batch_id IN (SELECT id FROM batches WHERE series_id = ?)"
+        return self._database.value(query, series_id) or 0
 
     def last_sequence(self) -> int:
         return self._database.value("SELECT max(sequence) FROM runs") or 0
@@ -226,6 +307,10 @@ class Runs:
         if view != views.latest or not sound:
             body = pack(views.followed_by(view, revisions_made))
             self._database.execute("INSERT OR REPLACE INTO run_views VALUES (?, ?)", run_id, body)
+
+    def _counted_with(self, column: str, batch_id: int | None) -> list[RunRecord]:
+        query = f"{self._select} WHERE batch_id = ? AND {column} IS NOT NULL AND state = 'complete' AND NOT excluded"
+        return self._database.all(RunRecord, f"{query} ORDER BY id", batch_id)
 
     def _views(self, run_id: int) -> ViewHistory:
         return read_history(self._database.body("run_views", "run_id = ?", run_id))

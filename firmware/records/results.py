@@ -37,7 +37,7 @@ class ResultRecord(Struct, frozen=True, kw_only=True):
     passed: bool
     approved: bool
     provisional: bool
-    """Its batch is not finished, or is about to be computed again, so it may still change."""
+    """A run that is planned or may be imported can still change it, or it is about to be computed again."""
     withdrawn: bool
     """Its runs were renamed or left out, or its batch can no longer be computed."""
     notes: int
@@ -90,8 +90,11 @@ def _midnight(day: date, days_later: int = 0) -> str:
 class Results:
     def __init__(self, database: Database) -> None:
         self._database = database
+        unsettled = "state != 'finished'"
+        if database.layout.sealed:
+            unsettled = f"NOT settled AND ({unsettled} OR has_new_runs)"
         self._select_results = (
-            "SELECT results.*, batches.name AS batch, state != 'finished' OR needs_analysis AS provisional, "
+            f"SELECT results.*, batches.name AS batch, {unsettled} OR needs_analysis AS provisional, "
             f"{database.damaged('results')} FROM results CROSS JOIN batches ON batches.id = batch_id WHERE"
         )
         self._select_revisions = (
@@ -124,6 +127,20 @@ class Results:
 
     def of_batch(self, batch_id: int) -> list[ResultRecord]:
         return self._select("batch_id = ? AND NOT withdrawn ORDER BY sequence", batch_id)
+
+    def settled_in(self, batch_id: int) -> dict[str, tuple[int, bool]]:
+        """By name: each result's id, and whether no planned run can change it."""
+        query = "SELECT name, id, settled FROM results WHERE batch_id = ? AND NOT withdrawn"
+        return {name: (result_id, settled) for name, result_id, settled in self._database.rows(query, batch_id)}
+
+    def set_settled(self, result_id: int, settled: bool) -> None:
+        # A damaged result is never final, and must not hold up the others.
+        with suppress(DamagedRecordError):
+            self._database.update("results", result_id, settled=settled)
+
+    def passed_in(self, batch_id: int, role: str) -> set[str]:
+        query = "SELECT name FROM results WHERE batch_id = ? AND role = ? AND passed AND NOT withdrawn"
+        return {row["name"] for row in self._database.rows(query, batch_id, role)}
 
     def page(self, wanted: ResultFilter, limit: int, offset: int) -> list[ResultRecord]:
         conditions = [

@@ -8,7 +8,7 @@ from contextlib import suppress
 from msgspec.structs import asdict
 
 from firmware.records.approvals import note_undone
-from firmware.records.audit import Audit
+from firmware.records.audit import APPLIANCE, Audit
 from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import Database
 from firmware.records.errors import DamagedRecordError
@@ -35,8 +35,8 @@ class Reviser:
         """
         listing, fingerprint = Listing.of(revision), revision.fingerprint()
         old = self._row(batch, listing)
-        settled = old and not (always or old["withdrawn"] or old["damaged_row"])
-        if old and settled and old["fingerprint"] == fingerprint:
+        sound = old and not (always or old["withdrawn"] or old["damaged_row"])
+        if old and sound and old["fingerprint"] == fingerprint:
             return int(old["id"])
         columns = asdict(listing) | {
             "batch_id": batch.id,
@@ -55,7 +55,9 @@ class Reviser:
         result_id = int(old["id"])
         before, signed = self._latest(old)
         as_stored = unpack(pack(revision), Revision)
-        if settled and before and before.stands_beside(as_stored, signed=signed is not None):
+        # What later runs add to the notes replaces neither a signed report nor one that has gone out as final.
+        issued = signed is not None or (user == APPLIANCE and not reason and self._was_final(result_id))
+        if sound and before and before.stands_beside(as_stored, signed=issued):
             return result_id
         if old["damaged_row"]:
             self._database.reseal("results", result_id)
@@ -78,9 +80,17 @@ class Reviser:
     def withdraw(self, result: ResultRecord, user: str, reason: str) -> None:
         if result.approved:
             note_undone(result.id)
-        self._database.update("results", result.id, withdrawn=True, approved=False)
-        self._database.execute("DELETE FROM chart_points WHERE result_id = ?", result.id)
+        self._database.update("results", result.id, withdrawn=True, approved=False, settled=False)
+        self._take_off_charts(result.id)
         self._audit.record(user, "result.withdraw", f"result {result.id}", reason=reason)
+
+    def _was_final(self, result_id: int) -> bool:
+        query = "SELECT 1 FROM announcements WHERE result_id = ? AND event = 'finished'"
+        return bool(self._database.value(query, result_id))
+
+    def _take_off_charts(self, result_id: int) -> None:
+        for table in ("chart_points", "trend_points"):
+            self._database.execute(f"DELETE FROM {table} WHERE result_id = ?", result_id)
 
     def _row(self, batch: BatchRecord, listing: Listing) -> sqlite3.Row | None:
         rows = self._database.rows(
@@ -129,7 +139,15 @@ class Reviser:
         return number
 
     def _chart(self, result_id: int, revision: Revision, last_run: RunRecord) -> None:
-        self._database.execute("DELETE FROM chart_points WHERE result_id = ?", result_id)
+        self._take_off_charts(result_id)
+        if last_run.turn:
+            self._database.execute(
+                "INSERT INTO trend_points SELECT ?, series_id, ?, ? FROM batches WHERE id = ? AND series_id",
+                result_id,
+                last_run.sequence,
+                as_json([(each.key, each.label, each.unit, each.value) for each in revision.sample.quantities]),
+                last_run.batch_id,
+            )
         for quantity in revision.sample.quantities:
             if quantity.expected is not None:
                 self._database.insert(

@@ -19,9 +19,10 @@ from firmware.records.results import ResultRecord
 from firmware.records.signatures import changed_since_opened
 from firmware.records.store import Store
 from firmware.service.checks_as_notes import require_notes_allowed
-from firmware.service.evaluation import Evaluation, evaluate
+from firmware.service.evaluation import Evaluation
 from firmware.service.newest_runs import add_newest
 from firmware.service.saving import save
+from firmware.service.sections import evaluate_batch
 from methods import registry
 from methods.acceptance import AcceptedPeak
 from methods.errors import InputError
@@ -62,16 +63,10 @@ class Analyst:
     def update(self, batch_id: int) -> None:
         """Bring a batch's results up to date with its runs."""
         with self._lock:
-            store = self._store
-            batch, runs = store.batches.get(batch_id), store.runs.of_batch(batch_id)
-            earlier = self._computed.get(batch_id)
-            # Whatever goes wrong with a part is met again in the whole, and is dealt with there.
-            with suppress(Exception):
-                if earlier and not store.results.approved_in(batch_id) and add_newest(store, batch, runs, earlier.runs):
-                    with store.database.transaction():
-                        self._remember(batch, _Computed([run for run in runs if run.counts], whole=False))
-                    return
-            self._update_whole(batch, runs)
+            self._update(batch_id)
+            # A verdict may have left a run out, or set earlier results free.
+            if self._store.batches.get(batch_id).has_new_runs:
+                self._update(batch_id)
 
     @contextmanager
     def minding_approvals(self, batch_id: int) -> Iterator[None]:
@@ -155,7 +150,7 @@ class Analyst:
             old = self._store.batches.get(batch_id)
             new = old if settings is None else replace(old, settings=settings)
             require_notes_allowed(self._store, old, new.settings)
-            evaluation = evaluate(self._store, new, self._store.runs.of_batch(batch_id), anew=True)
+            evaluation = evaluate_batch(self._store, new, self._store.runs.of_batch(batch_id), anew=True)
             if evaluation.error:
                 raise evaluation.error
             with self.minding_approvals(batch_id), self._store.database.transaction():
@@ -200,9 +195,24 @@ class Analyst:
             raise changed_since_opened()
         return latest
 
+    def _update(self, batch_id: int) -> None:
+        store = self._store
+        batch, runs = store.batches.get(batch_id), store.runs.of_batch(batch_id)
+        earlier = self._computed.get(batch_id)
+        # Whatever goes wrong with a part is met again in the whole, and is dealt with there.
+        with suppress(Exception):
+            at_stake = any(result.provisional for result in store.results.approved_in(batch_id))
+            if earlier and not at_stake and add_newest(store, batch, runs, earlier.runs):
+                with store.database.transaction():
+                    self._remember(batch, _Computed([run for run in runs if run.counts], whole=False))
+                return
+        self._update_whole(batch, runs)
+
     def _update_whole(self, batch: BatchRecord, runs: Sequence[RunRecord]) -> None:
+        earlier = {run.id: run for run in self._computed[batch.id].runs} if batch.id in self._computed else {}
+        unchanged = {run.id for run in runs if earlier.get(run.id) == run}
         try:
-            evaluation = evaluate(self._store, batch, runs)
+            evaluation = evaluate_batch(self._store, batch, runs, unchanged=unchanged)
         except StorageError:
             raise
         except Exception:
@@ -233,7 +243,7 @@ class Analyst:
 
     def _evaluate_with(self, run: RunRecord) -> Evaluation:
         runs = [run if each.id == run.id else each for each in self._store.runs.of_batch(run.batch_id)]
-        return evaluate(self._store, self._store.batches.get(run.batch_id), runs)
+        return evaluate_batch(self._store, self._store.batches.get(run.batch_id), runs)
 
     def _save(self, evaluation: Evaluation, user: str, reason: str, *, always: bool = False) -> None:
         with self._store.database.transaction():

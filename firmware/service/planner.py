@@ -1,16 +1,22 @@
 """Making a batch and editing its queue, before it starts and while it runs."""
 
 from collections.abc import Sequence
-from typing import Annotated, Any
+from typing import Any
 
-from msgspec import Meta, Struct
+from msgspec.structs import replace
 
 from firmware.files.model import MAX_RUNS
 from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.database import as_json
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
+from firmware.service import finality, materials
 from firmware.service.confirmation import require_confirmed_batch, require_confirmed_method
+from firmware.service.lines import Line as Line
+from firmware.service.lines import add_again, with_columns_apart
+from firmware.service.lines import line_problem as line_problem
+from firmware.service.lines import queue_next as queue_next
+from firmware.service.lines import same_injection as same_injection
 from methods import registry
 from methods.errors import InputError
 from methods.standard import Method, PlannedRun, RunFields
@@ -18,26 +24,7 @@ from methods.text import say
 
 MAX_BATCH_RUNS = MAX_RUNS
 MAX_BATCH_SLICES = 16_000_000
-"""A batch is computed in memory as a whole. This is 128 MB: the longest list with any preset, and a third to spare."""
-
-_OF_ONE_TRACE = ("edits", "peak_names", "accepted_peaks", "range_changes")
-
-
-class Line(Struct, frozen=True, forbid_unknown_fields=True):
-    """One injection to be made."""
-
-    role: str
-    fields: dict[str, Any] = {}
-    vial: Annotated[str, Meta(max_length=200)] = ""
-
-
-def line_problem(method: Method, run: RunRecord) -> str:
-    """What must still be entered before this line can be run."""
-    try:
-        registry.parse_fields(registry.standard(method.standard), run.role, run.fields)
-    except InputError as error:
-        return str(error)
-    return ""
+"""The longest list with any preset, and a third to spare."""
 
 
 class Planner:
@@ -53,25 +40,20 @@ class Planner:
         """The runs that the standard calls for around these samples."""
         method = self._store.library.get(method_id).method
         standard = registry.standard(method.standard)
+        most = min(MAX_BATCH_RUNS, MAX_BATCH_SLICES // method.program.slice_count)
+        injected: list[PlannedRun] = []
         for fields in samples:
             # The other fields may be left for later, but the standards group the samples by name.
             registry.convert({"name": fields.get("name", "")}, RunFields)
+            count = with_columns_apart(Line("sample", fields)).injections
+            injected += [PlannedRun("sample", {key: fields[key] for key in fields if key != "injections"})] * count
+        if len(injected) > max(most, len(samples)):
+            raise _too_long(len(injected), most)
         calibrated = not calibrate and self._store.calibrations.standing(method_id, method, simulated) is not None
-        planned = standard.sequence(
-            registry.parse_settings(standard, method.settings),
-            [PlannedRun("sample", fields) for fields in samples],
-            calibrated,
-        )
-        most = min(MAX_BATCH_RUNS, MAX_BATCH_SLICES // method.program.slice_count)
+        planned = standard.sequence(registry.parse_settings(standard, method.settings), injected, calibrated)
         if len(planned) > most:
-            raise InputError(
-                say(
-                    "These samples need {count} runs, and a batch of this method holds {limit}. Split the list.",
-                    count=len(planned),
-                    limit=most,
-                )
-            )
-        return [Line(run.role, run.fields) for run in planned]
+            raise _too_long(len(planned), most)
+        return [with_columns_apart(Line(run.role, run.fields)) for run in planned]
 
     def require_list_fits(self, method_id: int, samples: Sequence[dict[str, Any]]) -> None:
         """With its standards, so that it still fits if the stored calibration lapses."""
@@ -86,7 +68,7 @@ class Planner:
             require_confirmed_method(store, method_id)
             now = store.clock.stamp()
             batch = store.batches.create(
-                name=name.strip() or f"{method.method.name} {now[:10]}",
+                name=name.strip() or store.batches.unused_name(f"{method.method.name[:180]} {now[:10]}"),
                 method_id=method.id,
                 method_version=method.version,
                 settings=method.method.settings,
@@ -128,44 +110,82 @@ class Planner:
             for run in runs:
                 if run.state == "queued":
                     self._store.runs.update(run.id, state="skipped")
-            self._store.batches.update(batch_id, state="finished", pause_reason="", needs_analysis=True)
+            self._store.batches.update(
+                batch_id, state="finished", pause_reason="", has_new_runs=True, repeat=None, queue_place=None
+            )
             self._store.audit.record(user, "batch.finish", f"batch {batch_id}")
 
     def add(self, batch_id: int, lines: Sequence[Line], user: str) -> list[RunRecord]:
+        """One run for each injection."""
+        lines = [with_columns_apart(line) for line in lines]
         with self._store.database.transaction():
-            batch = self._store.batches.get(batch_id)
-            require_confirmed_batch(self._store, batch)
-            self.require_room(batch, len(lines), len(lines) * self.method_of(batch).program.slice_count)
-            added = [self._store.runs.add(batch_id, line.role, line.fields, vial=line.vial) for line in lines]
-            if batch.recording:
-                self._store.batches.update(batch_id, recording=False)
+            batch = self._batch_with_room(batch_id, sum(line.injections for line in lines))
+            added = []
+            for line in lines:
+                fields, lot = self._with_material(batch, line)
+                columns = {"vial": line.vial, "tray": line.tray.strip(), "comment": line.comment, "lot": lot}
+                added += [self._store.runs.add(batch_id, line.role, fields, **columns) for _ in range(line.injections)]
             self._queue_changed(batch, added)
             self._store.audit.record(user, "batch.add", f"batch {batch_id}", new=lines)
             return added
 
     def change_line(self, run_id: int, changes: dict[str, Any], user: str) -> None:
-        """The `role`, `fields`, `vial` or `state` (queued or skipped) of a run that is still to be made."""
-        with self._store.database.transaction():
-            old = self._unmade(run_id)
-            columns = {key: as_json(value) if key == "fields" else value for key, value in changes.items()}
-            self._store.runs.update(run_id, **columns)
-            self._queue_changed(self._store.batches.get(old.batch_id), [self._store.runs.get(run_id)])
-            before = {key: getattr(old, key) for key in changes}
-            self._store.audit.record(user, "run.change", f"run {run_id}", old=before, new=changes)
+        """What a `Line` has, or the `state` (queued or skipped), of a run that is still to be made.
+
+        A `material_id` of 0 takes the material away. Further `injections` are queued straight after this one.
+        """
+        store = self._store
+        with store.database.transaction():
+            old, more = self._unmade(run_id), changes.get("injections", 1) - 1
+            batch = self._batch_with_room(old.batch_id, more) if more else store.batches.get(old.batch_id)
+            plain = {
+                key: changes[key] for key in ("role", "fields", "vial", "tray", "comment", "state") if key in changes
+            }
+            new = self._with_changed_material(batch, old, replace(old, **plain), changes)
+            store.runs.update(run_id, **plain | {"fields": as_json(new.fields), "lot": new.lot and as_json(new.lot)})
+            self._queue_changed(batch, [new, *(add_again(store, new) for _ in range(more))])
+            before = {key: getattr(old, key) for key in plain} | ({"lot": old.lot} if new.lot != old.lot else {})
+            store.audit.record(user, "run.change", f"run {run_id}", old=before, new=changes)
 
     def remove(self, run_id: int, user: str) -> None:
         with self._store.database.transaction():
             run = self._unmade(run_id)
             self._store.runs.delete(run_id)
-            self._store.audit.record(user, "run.remove", f"run {run_id}", old=Line(run.role, run.fields, run.vial))
+            self._queue_changed(self._store.batches.get(run.batch_id), [])
+            self._store.audit.record(user, "run.remove", f"run {run_id}", old=same_injection(run))
 
     def repeat(self, run_id: int, user: str) -> RunRecord:
         """Queue the same injection again: next, if the run has been made, and otherwise straight after it."""
         with self._store.database.transaction():
             run = self._store.runs.get(run_id)
-            [again] = self.add(run.batch_id, [same_injection(run)], user)
-            queue_next(self._store, again, after=run)
-            return self._store.runs.get(again.id)
+            batch = self._batch_with_room(run.batch_id, 1)
+            again = add_again(self._store, run)
+            self._queue_changed(batch, [again])
+            self._store.audit.record(user, "batch.add", f"batch {batch.id}", new=[same_injection(again)])
+            return again
+
+    def redo(self, run_id: int, user: str, reason: str) -> None:
+        """Leave a run out, and see that the same injection is the next. The run itself is kept."""
+        store = self._store
+        with store.database.transaction():
+            run = store.runs.get(run_id)
+            if run.source != "instrument" or run.state not in ("complete", "interrupted"):
+                raise ConflictError(say("Only a run that the instrument has ended can be redone."))
+            again = next((r for r in store.runs.of_batch(run.batch_id) if r.redo_of == run_id), None)
+            if again and again.sequence:
+                raise ConflictError(say("{run} has been redone already, as {other}.", run=run.label, other=again.label))
+            batch = self._batch_with_room(run.batch_id, 0 if again else 1)
+            again = again or add_again(store, run, redo_of=run_id)
+            store.runs.update(again.id, state="queued")
+            queue_next(store, again)
+            if run.counts:
+                store.runs.update(run_id, excluded=True)
+                store.batches.update(batch.id, needs_analysis=True)
+            self._queue_changed(batch, [store.runs.get(again.id)])
+            reason = reason.strip() or say("The injection failed.")
+            store.audit.record(
+                user, "run.redo", f"run {run_id}", new={"excluded": True, "again": again.id}, reason=reason
+            )
 
     def reorder(self, batch_id: int, order: Sequence[int], user: str) -> None:
         """These runs take one another's places, in this order. Those that the instrument has made stay put."""
@@ -197,6 +217,38 @@ class Planner:
                 )
             )
 
+    def _batch_with_room(self, batch_id: int, more_runs: int) -> BatchRecord:
+        batch = self._store.batches.get(batch_id)
+        require_confirmed_batch(self._store, batch)
+        self.require_room(batch, more_runs, more_runs * self.method_of(batch).program.slice_count)
+        if batch.recording:
+            self._store.batches.update(batch_id, recording=False)
+        return batch
+
+    def _with_material(self, batch: BatchRecord, line: Line) -> tuple[dict[str, Any], str | None]:
+        """The fields, and the lot as it is stored."""
+        if line.material_id is None:
+            return line.fields, None
+        fields, lot = materials.chosen(
+            self._store, batch.method_id, line.role, line.fields, line.material_id, line.expired_reason
+        )
+        return fields, as_json(lot)
+
+    def _with_changed_material(
+        self, batch: BatchRecord, old: RunRecord, new: RunRecord, changes: dict[str, Any]
+    ) -> RunRecord:
+        kept_id = old.lot.material_id if old.lot and new.role == old.role else 0
+        material_id = changes.get("material_id", kept_id)
+        if not material_id:
+            return replace(new, lot=None)
+        if old.lot and material_id == kept_id:
+            reason = changes.get("expired_reason", old.lot.expired_reason).strip()
+            return replace(new, lot=replace(old.lot, expired_reason=reason))
+        fields, lot = materials.chosen(
+            self._store, batch.method_id, new.role, new.fields, material_id, changes.get("expired_reason", "")
+        )
+        return replace(new, fields=fields, lot=lot)
+
     def _unmade(self, run_id: int) -> RunRecord:
         run = self._store.runs.get(run_id)
         if run.state not in ("queued", "skipped"):
@@ -204,27 +256,24 @@ class Planner:
         return run
 
     def _queue_changed(self, batch: BatchRecord, runs: Sequence[RunRecord]) -> None:
-        """Masses may be left for later, but not in a running batch: nobody may be there when the line comes up."""
+        """Masses may be left for later, but not in a running or queued batch: nobody may be there to enter them."""
         method = self.method_of(batch)
         standard = registry.standard(method.standard)
+        unattended = batch.state == "running" or batch.queue_place is not None
         for run in runs:
-            problem = line_problem(method, run)
-            if run.role not in standard.roles or (problem and run.state == "queued" and batch.state == "running"):
+            problem = line_problem(method, run, materials.today(self._store))
+            if run.role not in standard.roles or (problem and run.state == "queued" and unattended):
                 raise InputError(problem)
         if batch.state == "finished" and any(run.state == "queued" for run in runs):
             self._store.batches.update(batch.id, state="paused")
+        finality.review(self._store, batch)
 
 
-def same_injection(run: RunRecord) -> Line:
-    return Line(run.role, {key: value for key, value in run.fields.items() if key not in _OF_ONE_TRACE}, run.vial)
-
-
-def queue_next(store: Store, run: RunRecord, after: RunRecord | None = None) -> None:
-    """Place a run behind `after`, and in any case behind every run that has begun."""
-    rows = store.database.rows("SELECT id, sequence FROM runs WHERE batch_id = ? ORDER BY position", run.batch_id)
-    begun = [run_id for run_id, sequence in rows if sequence and run_id != run.id]
-    waiting = [run_id for run_id, sequence in rows if not sequence and run_id != run.id]
-    waiting.insert(waiting.index(after.id) + 1 if after and after.id in waiting else 0, run.id)
-    # Usually it is in its place already, and a long queue need not be written again for each run.
-    if (order := [*begun, *waiting]) != [run_id for run_id, _ in rows]:
-        store.runs.arrange(order)
+def _too_long(count: int, limit: int) -> InputError:
+    return InputError(
+        say(
+            "These samples need {count} runs, and a batch of this method holds {limit}. Split the list.",
+            count=count,
+            limit=limit,
+        )
+    )

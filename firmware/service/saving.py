@@ -1,14 +1,19 @@
 """An evaluation into the records: its calibration, its results, what it saw in each run, and the deliveries."""
 
+from collections.abc import Collection, Sequence
+
 from msgspec.structs import replace
 
 from firmware.records.audit import APPLIANCE
-from firmware.records.batches import BatchRecord
+from firmware.records.batches import BatchRecord, RunRecord
 from firmware.records.calibrations import CalibrationRecord
 from firmware.records.packing import as_json
 from firmware.records.revision import Revision
 from firmware.records.store import Store
+from firmware.service import finality
 from firmware.service.evaluation import Evaluation
+from firmware.service.failed_checks import act_on_verdicts
+from firmware.service.materials import lot_statements, runs_with_lots
 from methods.results import BatchResult, Check, SampleResult
 from methods.text import say
 
@@ -30,31 +35,29 @@ def save(store: Store, evaluation: Evaluation, user: str, reason: str, *, always
         for run in runs:
             store.runs.set_view(run.id, views.get(run.id), revisions_made)
         store.column.keep_verdicts(batch, evaluation.runs, checks)
-        # A run may have ended while the calculation went on.
-        current = store.batches.get(batch.id).state == batch.state
-        current &= [run for run in runs if run.counts] == evaluation.runs
-        store.batches.update(
-            batch.id,
-            needs_analysis=not current,
-            problem=str(evaluation.error or ""),
-            checks=as_json(failed_for_all(checks)),
-        )
+        store.batches.update(batch.id, problem=str(evaluation.error or ""), checks=as_json(failed_for_all(checks)))
+        _conclude(store, evaluation, evaluation.runs, {run.result_name for run in evaluation.runs})
         for standing in store.results.of_batch(batch.id):
             if not standing.damaged:
                 store.outbox.announce(standing)
 
 
-def save_new_runs(store: Store, evaluation: Evaluation, revisions: list[Revision], new_ids: set[int]) -> None:
-    """Of part of a batch, whose other results stay as they are."""
+def save_part(
+    store: Store, evaluation: Evaluation, revisions: list[Revision], new_ids: set[int], computed: Sequence[RunRecord]
+) -> None:
+    """Of part of a batch, whose other results stay as they are. With it, all the `computed` runs have their results."""
     runs, views = {run.id: run for run in evaluation.runs}, evaluation.views()
     with store.database.transaction():
         revisions_made = store.results.made_so_far()
-        for revision in revisions:
-            last_run = runs[revision.runs[-1].id]
-            result_id = store.reviser.revise(evaluation.batch, revision, last_run, APPLIANCE, "", always=False)
-            store.outbox.announce(store.results.get(result_id))
+        result_ids = [
+            store.reviser.revise(evaluation.batch, each, runs[each.runs[-1].id], APPLIANCE, "", always=False)
+            for each in revisions
+        ]
         for run_id in new_ids:
             store.runs.set_view(run_id, views.get(run_id), revisions_made)
+        _conclude(store, evaluation, computed, {each.sample.name for each in revisions})
+        for result_id in result_ids:
+            store.outbox.announce(store.results.get(result_id))
 
 
 def failed_for_all(checks: list[Check]) -> list[Check]:
@@ -68,7 +71,38 @@ def revisions_of(
     if calibration:
         misfits = [check for sample in result.samples for check in _misfits(store, evaluation, sample, calibration)]
         result = replace(result, checks=[*result.checks, *misfits])
-    return evaluation.revisions(result, calibration)
+    lots = runs_with_lots(store, evaluation.batch, calibration.batch_id if calibration else None)
+    redone = [(run, store.runs.get(run.redo_of)) for run in store.runs.redone(evaluation.batch.id) if run.redo_of]
+    revisions = []
+    for revision in evaluation.revisions(result, calibration):
+        conditions, notes = lot_statements([run for run in lots if _bears_on(run, revision)])
+        notes += [
+            say("{run} was made in place of {other}, which was left out.", run=run.label, other=failed.label)
+            for run, failed in redone
+            if failed.excluded and _bears_on(run, revision)
+        ]
+        revisions.append(
+            replace(revision, conditions=[*revision.conditions, *conditions], notes=[*revision.notes, *notes])
+        )
+    return revisions
+
+
+def _bears_on(run: RunRecord, revision: Revision) -> bool:
+    return run.role != "sample" or run.id in revision.sample.runs
+
+
+def _conclude(store: Store, evaluation: Evaluation, computed: Sequence[RunRecord], names: Collection[str]) -> None:
+    """The stored results rest on the `computed` runs, and those with these `names` have just been computed."""
+    batch = evaluation.batch
+    # A run may have ended, or the batch, or a line may have been left out, while the calculation went on.
+    counted = [run for run in store.runs.of_batch(batch.id) if run.counts]
+    changed = counted[: len(computed)] != computed
+    behind = len(counted) > len(computed) or store.batches.get(batch.id).state != batch.state
+    store.batches.update(batch.id, needs_analysis=changed, has_new_runs=behind)
+    act_on_verdicts(store, batch, computed, str(evaluation.error) if evaluation.refused else "")
+    overtaken = changed or len(counted) > len(computed) or store.batches.get(batch.id).has_new_runs != behind
+    if finality.settle(store, batch, store.runs.of_batch(batch.id), () if overtaken else names):
+        store.batches.update(batch.id, has_new_runs=True)
 
 
 def _save_results(

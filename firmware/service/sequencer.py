@@ -21,10 +21,13 @@ from firmware.records.database import as_json
 from firmware.records.errors import ConflictError, StorageError
 from firmware.records.store import Store
 from firmware.records.wall_clock import ClockSource, restamp
-from firmware.service import column_limit
+from firmware.service import column_limit, finality, repeating
 from firmware.service.confirmation import require_confirmed_batch, require_confirmed_column
 from firmware.service.context import run_context
-from firmware.service.planner import line_problem, queue_next, same_injection
+from firmware.service.failed_checks import pause, waits_for_verdicts
+from firmware.service.flame import dead_detector
+from firmware.service.lines import add_again, line_problem, queue_next
+from firmware.service.materials import lot_problem, today
 from firmware.service.raw import checksum
 from firmware.upkeep.swap import restore_is_ready
 from methods.errors import InputError
@@ -78,15 +81,35 @@ class Sequencer:
                 batch = store.batches.get(batch_id)
                 self._require_free(batch, status)
                 self._require_runnable(batch, status)
-                store.batches.update(
-                    batch_id, state="running", control_id=status.control_id, pause_reason="", operator=user
-                )
-                store.audit.record(user, "batch.start", f"batch {batch_id}")
+                store.batches.update(batch_id, operator=user)
+                self._set_running(batch, status, user)
             self._stopped = False
             self.step()
             batch = store.batches.get(batch_id)
             if batch.state == "paused":
                 raise ConflictError(batch.pause_reason)
+
+    def enqueue(self, batch_id: int, user: str) -> None:
+        """It starts when a running batch finishes, and those before it in the queue have."""
+        store = self._store
+        with self.lock:
+            status = self._link.status()
+            with store.database.transaction():
+                batch = store.batches.get(batch_id)
+                if batch.state == "running":
+                    raise ConflictError(say("A batch is running already."))
+                self._require_runnable(batch, status)
+                if batch.queue_place is None:
+                    place = max((each.queue_place or 0 for each in store.batches.waiting()), default=0) + 1
+                    store.batches.update(batch_id, queue_place=place, operator=user)
+                    store.audit.record(user, "batch.enqueue", f"batch {batch_id}")
+
+    def dequeue(self, batch_id: int, user: str) -> None:
+        with self.lock, self._store.database.transaction():
+            if self._store.batches.get(batch_id).queue_place is None:
+                raise ConflictError(say("This batch is not in the queue."))
+            self._store.batches.update(batch_id, queue_place=None)
+            self._store.audit.record(user, "batch.dequeue", f"batch {batch_id}")
 
     def pause(self, batch_id: int, user: str) -> None:
         """Let the run in hand finish, and start no other."""
@@ -153,28 +176,65 @@ class Sequencer:
         if too_hot := column_limit.refusal(self._store, batch, status):
             raise ConflictError(too_hot)
         for number, run in enumerate(runs, 1):
-            if run.state == "queued" and (problem := line_problem(method, run)):
+            if run.state == "queued" and (problem := line_problem(method, run, today(self._store))):
                 raise InputError(say("Line {number} is not complete: {cause}", number=number, cause=problem))
         self._store.disk().require(bytes_needed(method.program) * sum(run.state == "queued" for run in runs))
 
+    def _set_running(self, batch: BatchRecord, status: Status, user: str) -> None:
+        store = self._store
+        store.batches.update(batch.id, state="running", control_id=status.control_id, pause_reason="", queue_place=None)
+        repeating.after_a_pause(store, batch)
+        store.audit.record(user, "batch.start", f"batch {batch.id}")
+
     def _go_on(self, batch: BatchRecord, status: Status) -> None:
-        if self._finish_if_done(batch):
+        store = self._store
+        reason = self.hindrance(batch, status)
+        if waits_for_verdicts(batch) and batch.analysing and not reason:
             return
-        if reason := self.hindrance(batch, status) or column_limit.refusal(self._store, batch, status):
+        if batch.repeat:
+            repeating.queue_turn(store, batch.id)
+            batch = store.batches.latest_in("running") or batch
+        if self._finish_if_done(batch):
+            # Heat goes on into the next batch only where it would have gone on into a next line.
+            if not reason:
+                self._start_next(status)
+        elif reason := reason or column_limit.refusal(store, batch, status):
             self._pause(batch, reason)
-        elif status.state == "idle" and not self._store.runs.active():
+        elif status.state == "idle" and not store.runs.active():
+            upcoming = store.runs.next_queued(batch.id)
+            if upcoming and upcoming.turn and not repeating.is_due(store, batch, status):
+                return
             try:
                 self._begin(batch, status)
             except (InputError, OSError) as error:
                 self._pause(batch, str(error))
 
+    def _start_next(self, status: Status) -> None:
+        """One that cannot start says why, and holds up the queue."""
+        store = self._store
+        with store.database.transaction():
+            for batch in store.batches.waiting():
+                if not store.runs.next_queued(batch.id):
+                    store.batches.update(batch.id, queue_place=None)
+                    continue
+                try:
+                    if restore_is_ready(store.folder.root):
+                        raise ConflictError(say("A backup is about to be restored. Start the batch when that is done."))
+                    self._require_runnable(batch, status)
+                    self._set_running(batch, status, APPLIANCE)
+                except InputError as error:
+                    self._pause(batch, str(error))
+                return
+
     def _finish_if_done(self, batch: BatchRecord) -> bool:
         """In one transaction, so that a line added at this moment is not left behind in a finished batch."""
         store = self._store
+        if store.runs.next_queued(batch.id):
+            return False
         with store.database.transaction():
-            if store.runs.next_queued(batch.id):
+            if store.runs.next_queued(batch.id) or store.batches.get(batch.id).repeat:
                 return False
-            store.batches.update(batch.id, state="finished", pause_reason="", needs_analysis=True)
+            store.batches.update(batch.id, state="finished", pause_reason="", has_new_runs=True)
             store.audit.record(APPLIANCE, "batch.finish", f"batch {batch.id}")
             return True
 
@@ -192,8 +252,10 @@ class Sequencer:
         store.disk().require(bytes_needed(method.program))
         with store.database.transaction():
             batch, run = store.batches.get(batch.id), store.runs.next_queued(batch.id)
-            if run is None:
+            if run is None or batch.state != "running":
                 return
+            if problem := lot_problem(run.lot, today(store)):
+                raise InputError(problem)
             store.journal(run).parent.mkdir(parents=True, exist_ok=True)
             store.runs.update(
                 run.id,
@@ -252,7 +314,7 @@ class Sequencer:
             log.exception("The journal of %s cannot be read", run.label)
             ending, slices, started_at, clock = None, 0, store.clock.stamp(), store.clock_source()
         complete = ending is not None and ending.outcome == "complete"
-        sha256 = checksum(path)
+        sha256, dead = checksum(path), dead_detector(store, run) if complete else ""
         with store.database.transaction():
             store.runs.update(
                 run.id,
@@ -266,13 +328,16 @@ class Sequencer:
             store.calibrations.clock_log.note_run(run.sequence)
             action = "run.complete" if complete else "run.interrupted"
             store.audit.record(APPLIANCE, action, f"run {run.id}", new={"slices": slices, "sha256": sha256})
-            store.batches.update(batch.id, needs_analysis=True)
-            if not complete:
-                line = same_injection(run)
-                queue_next(store, store.runs.add(batch.id, line.role, line.fields, vial=line.vial))
-                self._pause(batch, reason)
-            elif batch.state == "paused":
+            store.batches.update(batch.id, has_new_runs=True)
+            if not complete and not run.turn:
+                add_again(store, store.runs.get(run.id), redo_of=run.id)
+                finality.review(store, batch)
+            if dead or not complete:
+                self._pause(batch, dead or reason)
+            elif batch.state == "paused" and not waits_for_verdicts(batch):
                 self._finish_if_done(batch)
+            if store.batches.get(batch.id).state == "paused" or not waits_for_verdicts(batch):
+                repeating.queue_turn(store, batch.id)
 
     def _why_cut_short(self, batch: BatchRecord, run: RunRecord, status: Status) -> str:
         if not status.fault and (too_hot := column_limit.refusal(self._store, batch, status)):
@@ -282,10 +347,7 @@ class Sequencer:
         return self.hindrance(batch, status) or batch.pause_reason or STOPPED
 
     def _pause(self, batch: BatchRecord, reason: str, user: str = APPLIANCE) -> None:
-        with self._store.database.transaction():
-            if batch.state == "running":
-                self._store.audit.record(user, "batch.pause", f"batch {batch.id}", reason=reason)
-            self._store.batches.update(batch.id, state="paused", pause_reason=reason)
+        pause(self._store, batch, reason, user)
 
 
 def _amendment(run: RunRecord, clock: ClockSource, column: Column, changed_after: int) -> AmendContext:

@@ -1,5 +1,6 @@
 """Batches and runs as several routes show them."""
 
+import math
 from contextlib import suppress
 from typing import Any, Literal, TypeVar
 
@@ -7,9 +8,11 @@ from msgspec import Struct
 
 from firmware.records.batches import BatchRecord, BatchState, RunRecord, RunState
 from firmware.records.errors import DamagedRecordError
+from firmware.records.materials import Lot
 from firmware.records.wall_clock import ClockSource
 from firmware.service.appliance import Appliance
-from firmware.service.planner import line_problem
+from firmware.service.lines import line_problem
+from firmware.service.materials import today
 from methods import registry
 from methods.errors import InputError
 
@@ -46,6 +49,14 @@ class RunSummary(Struct, frozen=True, kw_only=True):
     """What must still be entered before a queued run can be made."""
     recording: bool
     """It was recorded outside any batch."""
+    tray: str
+    comment: str
+    lot: Lot | None
+    """Of the material that was chosen for it."""
+    redo_of: int | None
+    """The run that failed or was cut short, for which this one was queued."""
+    turn: int | None
+    """Its number in the series of a repeated line."""
 
 
 class BatchSummary(Struct, frozen=True, kw_only=True):
@@ -66,11 +77,32 @@ class BatchSummary(Struct, frozen=True, kw_only=True):
     """Why there are no results yet."""
     analysing: bool
     recording: bool
+    queued: bool
+    """It waits in the queue of batches."""
+    every_min: float | None
+    """It repeats a line at this interval."""
+    next_turn_min: int | None
+    """Until that line is next begun, rounded up; null unless the batch is waiting for that."""
+    series_id: int | None
+    """The first batch of the series, if it has repeated a line."""
+    continued_in: int | None
+    """The next batch of the series."""
 
 
 def entered(run: RunRecord | RunSummary) -> object:
     """What people decide about a run, for entity tags. How far it has got is no part of that."""
-    return run.id, run.role, run.fields, run.vial, run.state == "skipped", run.excluded, run.source
+    return (
+        run.id,
+        run.role,
+        run.fields,
+        run.vial,
+        run.state == "skipped",
+        run.excluded,
+        run.source,
+        run.tray,
+        run.comment,
+        run.lot,
+    )
 
 
 def labelled(labels: dict[str, str]) -> list[Labelled]:
@@ -91,7 +123,7 @@ def undamaged(appliance: Appliance, rows: list[Row]) -> list[Row]:
 def run_summaries(appliance: Appliance, runs: list[RunRecord]) -> list[RunSummary]:
     batches = {batch_id: appliance.store.batches.get(batch_id) for batch_id in {run.batch_id for run in runs}}
     methods = {batch.id: appliance.planner.method_of(batch) for batch in batches.values()}
-    summaries = []
+    summaries, day = [], today(appliance.store)
     for run in runs:
         method = methods[run.batch_id]
         summaries.append(
@@ -115,8 +147,13 @@ def run_summaries(appliance: Appliance, runs: list[RunRecord]) -> list[RunSummar
                 simulated=run.simulated,
                 sha256=run.sha256,
                 notes=run.notes,
-                problem=line_problem(method, run) if run.state == "queued" else "",
+                problem=line_problem(method, run, day) if run.state == "queued" else "",
                 recording=batches[run.batch_id].recording,
+                tray=run.tray,
+                comment=run.comment,
+                lot=run.lot,
+                redo_of=run.redo_of,
+                turn=run.turn,
             )
         )
     return summaries
@@ -140,9 +177,22 @@ def batch_summary(appliance: Appliance, batch: BatchRecord) -> BatchSummary:
         runs_pending=counts["queued"] + counts["active"],
         pause_reason=batch.pause_reason,
         problem=batch.problem,
-        analysing=batch.needs_analysis,
+        analysing=batch.analysing,
         recording=batch.recording,
+        queued=batch.queue_place is not None,
+        every_min=batch.repeat.every_min if batch.repeat else None,
+        next_turn_min=_next_turn_min(appliance, batch),
+        series_id=batch.series_id,
+        continued_in=appliance.store.batches.next_of_series(batch),
     )
+
+
+def _next_turn_min(appliance: Appliance, batch: BatchRecord) -> int | None:
+    if not (batch.state == "running" and batch.repeat and batch.repeat.timed):
+        return None
+    status = appliance.control_status()
+    wait_s = batch.repeat.due_s - status.clock_s if status else 0
+    return math.ceil(wait_s / 60) if wait_s > 0 else None
 
 
 def _slices_so_far(appliance: Appliance, run: RunRecord) -> int:

@@ -1,7 +1,7 @@
 // Reading the JSON Schemas of GET /forms.
 
 /** Manual integration and corrected names are made on the chromatogram, never typed. */
-const NOT_TYPED = ["edits", "peak_names", "accepted_peaks"];
+const NOT_TYPED = ["edits", "peak_names", "accepted_peaks"].flatMap((name) => [name, `second_${name}`]);
 
 /** A copy with its references followed, and "X or null" turned into X with `nullable`. */
 export function resolved(schema, definitions = schema.$defs) {

@@ -13,7 +13,7 @@ import { dialog } from "../../ui/dialog.js";
 import { notice } from "../../ui/widgets.js";
 import { lineChange, lineOf, storedLine } from "../run/entries.js";
 
-const OF_ONE_TRACE = ["edits", "peak_names", "accepted_peaks"];
+const OF_ONE_TRACE = ["edits", "peak_names", "accepted_peaks"].flatMap((name) => [name, `second_${name}`]);
 
 export const isUnmade = (run) => ["queued", "skipped"].includes(run.state);
 

@@ -56,7 +56,8 @@ class Reviser:
         before, signed = self._latest(old)
         as_stored = unpack(pack(revision), Revision)
         # What later runs add to the notes replaces neither a signed report nor one that has gone out as final.
-        issued = signed is not None or (user == APPLIANCE and not reason and self._was_final(result_id))
+        unasked = user == APPLIANCE and not reason and last_run.source == "instrument"
+        issued = signed is not None or (unasked and self._was_final(result_id))
         if sound and before and before.stands_beside(as_stored, signed=issued):
             return result_id
         if old["damaged_row"]:

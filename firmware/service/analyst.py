@@ -26,6 +26,7 @@ from firmware.service.sections import evaluate_batch
 from methods import registry
 from methods.acceptance import AcceptedPeak
 from methods.errors import InputError
+from methods.signals import field_of
 from methods.text import say
 
 log = logging.getLogger(__name__)
@@ -121,11 +122,12 @@ class Analyst:
                 if named and standard.calibration_days == 0:
                     self._store.column.reanalyse_named_after(batch, new)
 
-    def accept_peak(self, run_id: int, acceptance: AcceptedPeak, user: str) -> None:
+    def accept_peak(self, run_id: int, acceptance: AcceptedPeak, user: str, signal: int = 1) -> None:
         """The acceptance holds the area that the person was looking at. It replaces any other of that peak."""
         with self._lock:
             run, view = self._store.runs.get(run_id), self._store.runs.view(run_id)
-            peaks = view.peaks if view else []
+            peaks = own.peaks if view and (own := view.of(signal)) else []
+            key = field_of("accepted_peaks", signal)
             peak = acceptance.peak_among(peaks)
             if peak is None or not peak.doubtful:
                 raise ConflictError(
@@ -137,10 +139,10 @@ class Analyst:
                 )
             if not acceptance.covers(peak):
                 raise ConflictError(say("This peak has changed since it was opened. Look at it again."))
-            earlier = registry.convert(run.fields.get("accepted_peaks", []), list[AcceptedPeak])
+            earlier = registry.convert(run.fields.get(key, []), list[AcceptedPeak])
             others = [each for each in earlier if each.peak_among(peaks) != peak]
             accepted = to_builtins([*others, replace(acceptance, rt_min=peak.rt_min, area=peak.area)])
-            fields = {**run.fields, "accepted_peaks": accepted}
+            fields = {**run.fields, key: accepted}
             self.amend_run(run_id, {"fields": fields}, user, acceptance.reason, "run.accept_peak")
 
     def reprocess(self, batch_id: int, settings: dict[str, Any] | None, user: str, reason: str) -> None:

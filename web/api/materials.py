@@ -18,6 +18,7 @@ route = Routes("Materials")
 
 class Material(MaterialRecord, frozen=True, kw_only=True):
     method_name: str
+    standard: str
     label: str
     """The role, in words."""
     expired: bool
@@ -78,6 +79,7 @@ def _shown(call: Call, record: MaterialRecord) -> Material:
     return Material(
         **asdict(record),
         method_name=method.name,
+        standard=method.standard,
         label=registry.standard(method.standard).roles[record.role].label,
         expired=record.as_lot().expired_on(materials.today(call.store)),
     )

@@ -43,9 +43,10 @@ class Redoing(Struct, frozen=True, forbid_unknown_fields=True):
     reason: Reason = ""
 
 
-class ReadyMethod(Struct, frozen=True, kw_only=True):
+class ReadyMethod(Struct, frozen=True):
     id: int
     name: str
+    standard: str
     calibration: str
     """Empty where it needs none."""
     manual: bool | None
@@ -132,7 +133,7 @@ def list_ready_methods(call: Call) -> ReadyMethods:
                 standing = store.calibrations.standing(each.id, each.method, simulated)
                 manual = latest[each.id].manual if each.id in latest else None
                 label = standing.label if standing else ""
-                ready.append(ReadyMethod(id=each.id, name=each.method.name, calibration=label, manual=manual))
+                ready.append(ReadyMethod(each.id, each.method.name, each.method.standard, label, manual))
     return ReadyMethods(ready)
 
 

@@ -162,7 +162,7 @@ def test_pause_lets_the_run_in_hand_finish(lab, api):
     api.post(f"{batch}/pause")
     lab.advance(900)
     assert queue(api, batch) == [("A", "complete"), ("B", "queued")]
-    assert api.get(batch)["results"][0]["provisional"]
+    assert [(result["name"], result["provisional"]) for result in api.get(batch)["results"]] == [("A", False)]
     api.post(f"{batch}/finish")
     assert queue(api, batch) == [("A", "complete"), ("B", "skipped")]
     assert not api.get(batch)["results"][0]["provisional"]

@@ -10,8 +10,9 @@ import { recordTable } from "./tables.js";
 /** `detail` holds the `method`, and the `results` and `compounds` that it has so far. */
 export async function settingsForm(detail, settings) {
   const schema = resolved((await forms()).standards[detail.method.standard].settings_schema);
-  const { events, limits, as_notes, ...own } = schema.properties;
-  const form = objectForm({ ...schema, properties: { ...own, events, as_notes } }, settings, { compounds: detail.compounds });
+  const { events, second_events, limits, as_notes, ...own } = schema.properties;
+  const properties = { ...own, events, ...(second_events && { second_events }), as_notes };
+  const form = objectForm({ ...schema, properties }, settings, { compounds: detail.compounds });
 
   function offer(results) {
     const known = new Map([

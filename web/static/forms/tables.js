@@ -85,11 +85,12 @@ export function keyedTable(label, schema, { value = {}, required, lenient, descr
 
 /**
  * A `growing` table always ends in an empty row, so that a list is typed without lifting a finger.
- * `beforeAdd` may bring the schema up to date.
+ * `beforeAdd` may bring the schema up to date. The fields named in `aside` show on request, or where they are given.
  */
-export function recordTable(label, schema, { value = [], description, growing, beforeAdd, compounds, lenient }) {
+export function recordTable(label, schema, { value = [], description, growing, beforeAdd, compounds, lenient, aside = [] }) {
   const names = Object.keys(schema.items.properties);
-  const columns = names.length > MOST_COLUMNS ? names.slice(0, MOST_COLUMNS - 1) : names;
+  const main = names.filter((name) => !aside.includes(name));
+  const columns = main.length > MOST_COLUMNS ? main.slice(0, MOST_COLUMNS - 1) : main;
   const titles = columns.map((name) => h("span.label", schema.items.properties[name].title ?? name));
   const head = h("div.record.record-head", { "aria-hidden": "true" }, titles);
   const grid = h(`div.records.columns-${columns.length}.${names.length > columns.length ? "with-more" : ""}`, head);
@@ -102,7 +103,7 @@ export function recordTable(label, schema, { value = [], description, growing, b
     const more =
       names.length > columns.length &&
       iconButton("more", t("More"), () => (form.element.hidden = !form.element.hidden));
-    form.element.hidden = true;
+    form.element.hidden = !aside.some((name) => given?.[name]);
     record.element = h(
       "div.record",
       cells,

@@ -5,35 +5,60 @@ import { runTitle } from "../../core/states.js";
 import { instrument } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { draftDialog, saveChange } from "../../editing/draft.js";
-import { followEach, following, watchUse } from "../../forms/following.js";
+import { followEach, following, formOf, watchUse } from "../../forms/following.js";
 import { objectForm } from "../../forms/form.js";
-import { choiceField, reasonField, switchField, TYPED_INTO } from "../../forms/inputs.js";
+import { choiceField, numberField, reasonField, switchField, textField, TYPED_INTO } from "../../forms/inputs.js";
 import { narrowed, resolved } from "../../forms/schema.js";
 import { dialog } from "../../ui/dialog.js";
 import { notice } from "../../ui/widgets.js";
 import { lineChange, lineOf, storedLine } from "../run/entries.js";
+import { LINE_COLUMNS, queuedLineOf, storedQueuedLine } from "./columns.js";
+import { materialChoice } from "./material.js";
 
 const OF_ONE_TRACE = ["edits", "peak_names", "accepted_peaks"].flatMap((name) => [name, `second_${name}`]);
 
 export const isUnmade = (run) => ["queued", "skipped"].includes(run.state);
 
-/** Gives {element, schema, read, follow}, and `read` a Line. A `typed` run has its table of peaks, and no trace. */
-export function lineForm({ roles, method }, line, { typed = false, withVial = false } = {}) {
+function columnsForm({ tray = "", injections = 1, comment = "" }) {
+  const text = ({ title, maxLength }) => (value) => textField(title, { value, maxLength });
+  const limits = LINE_COLUMNS.injections;
+  const count = (value) => numberField(limits.title, { value, limits, required: true });
+  const makers = { tray: text(LINE_COLUMNS.tray), injections: count, comment: text(LINE_COLUMNS.comment) };
+  return formOf(makers, { tray, injections, comment });
+}
+
+/**
+ * Gives {element, schema, read, follow}, and `read` a Line. A `typed` run has its table of peaks, and no trace.
+ * One `withVial` is still to be injected, and has a place in the tray and a material too.
+ */
+export function lineForm({ roles, method, materials = [] }, line, { typed = false, withVial = false } = {}) {
   const schemas = Object.entries(roles).map(([name, role]) => [name, role.label, resolved(role.schema)]);
   const offered = schemas.filter(([, , schema]) => !typed || schema.properties.peaks);
   const role = choiceField(t("Kind of run"), offered, { value: line.role });
   const vials = withVial && instrument.status?.control?.simulator?.vials[method.method.standard];
   const vialChoices = vials && [["", t("As the line says")], ...vials.map((name) => [name, name])];
   const vial = vials && following((value) => choiceField(t("Simulated vial"), vialChoices, { value }), line.vial);
-  const element = h("div");
+  const element = h("div.stack");
   const inUse = watchUse(element);
-  let form;
+  const columns = withVial && columnsForm(line);
+  let form, material;
+  let typedSoFar = {};
+
+  function chooseMaterial(id) {
+    for (const [name, control] of form.controls) typedSoFar[name] = peeked(control) ?? typedSoFar[name];
+    line = { ...line, material_id: id, expired_reason: "" };
+    build();
+    element.dispatchEvent(new Event("input"));
+  }
 
   function build() {
     const [, , whole] = offered.find(([name]) => name === role.read());
+    const fitting = withVial ? materials.filter((each) => each.role === role.read()) : [];
+    material = (fitting.length > 0 || line.material_id > 0) && materialChoice(fitting, line, whole, chooseMaterial);
+    const given = material?.chosen?.fields ?? {};
     // Only a trace that has been recorded can have had its range changed.
     const schema = narrowed(whole, (_, name) =>
-      name === "range_changes" ? !typed && !withVial : typed || name !== "peaks",
+      name === "range_changes" ? !typed && !withVial : !(name in given) && (typed || name !== "peaks"),
     );
     const fits = (name, value) =>
       OF_ONE_TRACE.includes(name) ||
@@ -42,11 +67,13 @@ export function lineForm({ roles, method }, line, { typed = false, withVial = fa
       ([name]) => name in whole.properties || OF_ONE_TRACE.includes(name),
     );
     const fields = Object.fromEntries(known.filter(([name, value]) => role.read() === line.role || fits(name, value)));
-    if (form) fields.name = form.controls.get("name").read();
-    form = objectForm(schema, fields, { compounds: method.compounds });
-    fill(element, form.element);
+    if (form) fields.name = form.controls.get("name").read() || material?.chosen?.name;
+    const kept = Object.entries(typedSoFar).filter(([name, value]) => name !== "name" && value !== undefined);
+    form = objectForm(schema, { ...fields, ...Object.fromEntries(kept), ...given }, { compounds: method.compounds });
+    fill(element, material && material.element, form.element);
     if (line.id) form.element.append(role.element);
     else form.element.prepend(role.element);
+    if (columns) form.element.append(...Object.values(columns.controls).map((each) => each.element));
     if (vial) form.element.append(vial.element);
   }
 
@@ -60,25 +87,49 @@ export function lineForm({ roles, method }, line, { typed = false, withVial = fa
       role.element.classList.add("followed");
       build();
     }
-    line = { ...line, ...shown };
+    if (columns) shown = columns.follow(shown, fresh);
+    // A material that is chosen here stands until it is saved.
+    line = { ...line, ...shown, material_id: line.material_id, expired_reason: line.expired_reason };
     return shown;
   }
 
-  role.input.addEventListener("change", build);
+  role.input.addEventListener("change", () => {
+    [line, typedSoFar] = [{ ...line, material_id: 0, expired_reason: "" }, {}];
+    build();
+  });
   build();
   return {
     element,
     get schema() {
-      return { properties: { role: role.schema, fields: form.schema, vial: vial?.schema } };
+      return { properties: { role: role.schema, fields: form.schema, vial: vial?.schema, ...columns?.schema?.properties, ...material?.schema } };
     },
-    read: () => ({ role: role.read(), fields: form.read(), vial: vial ? vial.read() : line.vial }),
+    read: () => ({
+      ...(withVial && (material ? material.read() : { material_id: 0, expired_reason: "" })),
+      role: role.read(),
+      fields: form.read(),
+      vial: vial ? vial.read() : line.vial,
+      ...(columns && columns.read()),
+    }),
     follow,
   };
 }
 
+/** What a field holds, unless that is no value yet. */
+function peeked(control) {
+  try {
+    return control.peek?.();
+  } catch {
+    return undefined;
+  }
+}
+
 export function addLine(work) {
   const form = lineForm(work, { role: "sample", fields: {} }, { withVial: true });
-  const onSubmit = () => work.change("POST", `/batches/${work.detail.batch.id}/lines`, { lines: [form.read()] });
+  function onSubmit() {
+    const line = form.read();
+    const lines = [{ ...line, material_id: line.material_id || null }];
+    return work.change("POST", `/batches/${work.detail.batch.id}/lines`, { lines });
+  }
   return dialog({ title: t("Add a run"), body: form.element, submit: t("Add"), onSubmit, wide: true });
 }
 
@@ -95,7 +146,8 @@ const sharesVial = (run) => run.role === "calibration";
 /** A run that has been made can be corrected too, with a reason. */
 export function editLine(work, run, { title = runTitle(run), submit = t("Save") } = {}) {
   const made = !isUnmade(run);
-  const form = lineForm(work, run, { typed: run.source === "typed", withVial: !made });
+  const [entered, thing] = made ? [lineOf, storedLine] : [queuedLineOf, storedQueuedLine];
+  const form = lineForm(work, { ...run, ...entered(run) }, { typed: run.source === "typed", withVial: !made });
   const reason = made && reasonField({ usual: [t("Typing mistake")] });
   const twins = made ? [] : work.detail.runs.filter((other) => isTwin(run, other));
   const also =
@@ -124,9 +176,9 @@ export function editLine(work, run, { title = runTitle(run), submit = t("Save") 
     requireComplete(saved);
     // The others get what was saved, which may hold someone else's changes as well.
     for (const twin of also && also.read() ? twins : [])
-      requireComplete(await saveChange(storedLine(twin), { seen: lineOf(twin), mine: lineOf(saved.run), schema: form.schema }, write));
+      requireComplete(await saveChange(thing(twin), { seen: entered(twin), mine: entered(saved.run), schema: form.schema }, write));
   }
-  return draftDialog(storedLine(run), form, lineOf(run), {
+  return draftDialog(thing(run), form, entered(run), {
     title,
     body: [objection, form.element, also && also.element, reason && reason.element],
     submit,

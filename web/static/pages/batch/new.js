@@ -12,6 +12,7 @@ import { highestOf, limitWarning } from "../../ui/column.js";
 import { dialog } from "../../ui/dialog.js";
 import { button, card, chooseFiles, heading, notice, rows } from "../../ui/widgets.js";
 import { methodRow } from "../method/list.js";
+import { LINE_COLUMNS } from "./columns.js";
 
 export const show = (page) => (page.query.method ? enterSamples(page, Number(page.query.method)) : chooseMethod());
 
@@ -34,7 +35,8 @@ async function enterSamples(page, methodId) {
     resolved(standards[method.standard].roles.sample.schema),
     (each) => isScalar(each) && !each.readOnly,
   );
-  const samples = recordTable(t("Samples"), { items }, { growing: true, lenient: true });
+  Object.assign(items.properties, LINE_COLUMNS);
+  const samples = recordTable(t("Samples"), { items }, { growing: true, lenient: true, aside: Object.keys(LINE_COLUMNS) });
   const notes = h("div.stack");
   const control = instrument.status?.control;
   const name = textField(t("Name of the batch"), {

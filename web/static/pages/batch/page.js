@@ -17,13 +17,19 @@ import { faultNotice, injectNotice } from "../instrument/attention.js";
 import { resultRow } from "../result/row.js";
 import { lineOf } from "../run/entries.js";
 import { approveAll, awaitsApproval } from "./approve.js";
+import { copyBatch } from "./copy.js";
 import { addLine, fillIn } from "./lines.js";
 import { queue } from "./queue.js";
+import { repeatNotice } from "./repeating.js";
+import { runningBatch } from "./waiting.js";
 
-/** The other modules of this page share a `work`: {detail, method, roles, reordering, change, refresh}. */
+/** The other modules of this page share a `work`: {detail, method, materials, roles, reordering, change, refresh}. */
 export async function show({ id, signal }) {
   const [detail, { standards }] = await Promise.all([get(`/batches/${id}`), forms()]);
-  const method = await get(`/methods/${detail.batch.method_id}`, { version: detail.batch.method_version });
+  const [method, { materials }] = await Promise.all([
+    get(`/methods/${detail.batch.method_id}`, { version: detail.batch.method_version }),
+    get(`/methods/${detail.batch.method_id}/materials`),
+  ]);
   const [top, prompts, notices, results, lines] = [
     h("div.sticky"),
     h("div.stack"),
@@ -34,6 +40,7 @@ export async function show({ id, signal }) {
   const work = {
     detail,
     method,
+    materials,
     roles: standards[detail.batch.standard].roles,
     reordering: false,
     change,
@@ -41,7 +48,7 @@ export async function show({ id, signal }) {
     draw,
   };
   const showTop = region(top, () => batchHeading(work));
-  const showNotices = region(notices, drawNotices);
+  const showNotices = region(notices, (batch, ...rest) => [repeatNotice(batch, change), drawNotices(batch, ...rest)]);
   const showResults = region(results, (found) => found.length > 0 && card(t("Results"), rows(found.map(resultRow))));
   const showLines = region(lines, () => queue(work));
   const tooHot = limitWarning(signal);
@@ -50,7 +57,7 @@ export async function show({ id, signal }) {
   function draw() {
     const { batch, runs, checks } = work.detail;
     const steady = runs.map((run) => ({ ...run, slices: 0 }));
-    showTop(batch, steady, work.detail.results.length);
+    showTop(batch, steady, work.detail.results.length, runningBatch()?.id);
     showNotices(
       batch,
       checks,
@@ -58,7 +65,8 @@ export async function show({ id, signal }) {
     );
     tooHot.check(batch.runs_pending > 0 ? highestOf(method.method.program) : 0);
     showResults(work.detail.results);
-    showLines(steady, batch.state, work.reordering);
+    const verdicts = work.detail.results.map((result) => result.passed);
+    showLines(steady, batch.state, work.reordering, verdicts, checks.length);
   }
 
   async function refresh() {
@@ -66,6 +74,9 @@ export async function show({ id, signal }) {
     const fresh = await get(`/batches/${id}`);
     // Answers may cross. Whoever waits here gets a batch at least as new as their own question.
     if (mine > answered) [answered, work.detail] = [mine, fresh];
+    // A screen that is left on a repeating batch follows it into the next of its series.
+    if (fresh.batch.continued_in && !detail.batch.continued_in && !signal.aborted && !lines.closest("[inert]"))
+      go(`#/batches/${fresh.batch.continued_in}`);
     draw();
   }
 
@@ -115,6 +126,7 @@ function batchHeading(work) {
     back: "#/batches",
     badges: [
       badge(...BATCH_STATES[batch.state]),
+      batch.queued && badge(t("In the queue"), "busy"),
       runs.some((run) => run.simulated) && simulatedBadge(),
       batch.manual && badge(t("Inject by hand")),
     ],
@@ -139,6 +151,10 @@ function mainAction(work) {
     });
   if (incomplete)
     return button(t("Fill in ({count})", { count: incomplete }), () => fillIn(work), { ...primary, symbol: "edit" });
+  if (batch.runs_pending && runningBatch() && runningBatch().id !== batch.id)
+    return batch.queued
+      ? button(t("Take out of the queue"), () => work.change("DELETE", `${path}/queue`), { needs: "operator" })
+      : button(t("Add to the queue"), () => work.change("PUT", `${path}/queue`), { ...primary, symbol: "list" });
   if (batch.runs_pending)
     return button(batch.state === "draft" ? t("Start") : t("Go on"), start, { ...primary, symbol: "play" });
   if (batch.state !== "finished" && batch.runs_complete)
@@ -171,6 +187,14 @@ function otherActions(work) {
     results.length > 0 && ["report", t("Report as PDF"), () => download(`/batches/${batch.id}/report.pdf`)],
     results.length > 0 && ["download", t("Table as XLSX"), () => download("/results.xlsx", { batch_id: batch.id })],
     batch.runs_complete > 0 && ["repeat", t("Reprocess the batch"), () => reprocess(work), "operator"],
+    runs.length > 0 && ["layers", t("Copy the batch"), () => copyBatch(batch.id), "operator"],
+    idle &&
+      batch.runs_pending > 0 && [
+        "list",
+        batch.queued ? t("Take out of the queue") : t("Add to the queue"),
+        () => work.change(batch.queued ? "DELETE" : "PUT", `/batches/${batch.id}/queue`),
+        "operator",
+      ],
     ["sliders", t("Name and injection"), () => changeOptions(work), "operator"],
     idle && begun && batch.state !== "finished" && ["check", t("End the batch"), () => finish(work), "operator"],
     idle && !begun && ["remove", t("Discard the batch"), () => discard(work), "operator"],

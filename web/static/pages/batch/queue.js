@@ -8,7 +8,10 @@ import { menuButton } from "../../ui/menu.js";
 import { button, chooseFiles, details, iconButton, row, rows } from "../../ui/widgets.js";
 import { lineOf, storedLine } from "../run/entries.js";
 import { enteredFigures, stateBadge } from "../run/row.js";
+import { lotWords } from "./columns.js";
 import { addLine, editLine, isUnmade, setExcluded } from "./lines.js";
+import { canRedo, redo, redoButton } from "./redo.js";
+import { repeatEvery } from "./repeating.js";
 
 const isMovable = (run) => isUnmade(run) || run.source !== "instrument";
 
@@ -36,6 +39,7 @@ export function queue(work) {
 function line(work, run, number, movable) {
   const figures = enteredFigures(resolved(work.roles[run.role].schema), run.fields);
   const label = t("More for line {number}", { number });
+  const tray = run.tray && t("Tray {position}", { position: run.tray });
   return row({
     open: isUnmade(run) ? () => editLine(work, run) : `#/runs/${run.id}`,
     needs: "operator",
@@ -43,14 +47,28 @@ function line(work, run, number, movable) {
     lead: h("span.count", String(number)),
     title: runTitle(run),
     detail: [
-      details(run.name.trim() && run.label, figures, run.vial, run.source_file),
+      details(tray, run.name.trim() && run.label, run.lot && lotWords(run.lot), figures, run.vial, run.source_file),
+      run.comment && details(run.comment),
       run.notes.map((note) => h("small", note)),
     ],
     end: stateBadge(run),
     tools: work.reordering
       ? arrows(work, run, movable)
-      : menuButton(runTitle(run), () => actions(work, run, movable), { label, kind: "bare" }),
+      : [
+          hasFailed(work.detail, run) && !isRedone(work.detail, run) && redoButton(run, work.refresh),
+          menuButton(runTitle(run), () => actions(work, run, movable), { label, kind: "bare" }),
+        ],
   });
+}
+
+const isRedone = ({ runs }, run) =>
+  runs.some((other) => other.redo_of === run.id && (run.state === "complete" || !isUnmade(other)));
+
+/** A check on the whole batch fails every sample, and injecting one again would not mend that. */
+function hasFailed({ results, checks }, run) {
+  if (run.turn || (checks.length && run.role === "sample" && run.state === "complete")) return false;
+  const result = results.find(({ role, name }) => role === run.role && name === run.name.trim());
+  return run.state === "interrupted" || result?.passed === false;
 }
 
 /** Only the line and those that it passes take part, so a move elsewhere in the queue stands. */
@@ -84,12 +102,18 @@ function actions(work, run, movable) {
   const fillable = queued && work.detail.batch.state !== "running";
   const importInto = () => chooseFiles(async (files) => (await import("./import.js")).importFiles(work, files, run));
   const typeInto = async () => (await import("./import.js")).typeRun(work, run);
+  const useAsItIs = async () => (await (await import("../instrument/recorded.js")).useAsItIs(run)) && work.refresh();
   const remove = () =>
     ifUnchanged(storedLine(run), lineOf(run), (stored) => work.change("DELETE", path, undefined, stored));
   const items = [
     run.state !== "active" && ["edit", unmade ? t("Edit") : t("Correct the entries"), () => editLine(work, run)],
     queued && waiting[0] !== run && ["up", t("Run this next"), () => move(work, run, waiting, 0)],
     ["repeat", t("Repeat"), () => work.change("POST", `${path}/repeat`)],
+    canRedo(run) && !isRedone(work.detail, run) && ["undo", t("Redo"), () => redo(run, work.refresh)],
+    run.state === "interrupted" && ["check", t("Use as it is"), useAsItIs],
+    run.role === "sample" &&
+      run.source === "instrument" &&
+      !work.detail.batch.every_min && ["clock", t("Repeat at intervals"), () => repeatEvery(run, work.change)],
     unmade && [
       "skip",
       queued ? t("Skip") : t("Put back in the queue"),

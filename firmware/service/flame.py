@@ -1,5 +1,6 @@
 """Whether the detector was dead when a run ended, so that the next vial is not spent on it."""
 
+import math
 from contextlib import suppress
 
 import numpy as np
@@ -18,6 +19,7 @@ _FLAT_NOISES = 12.0
 _LOWER_NOISES = 50.0
 """Further than a baseline wanders from one run to the next."""
 _EARLIER_RUNS = 3
+_FADING_S = 3.0
 
 
 def dead_detector(store: Store, run: RunRecord) -> str:
@@ -25,9 +27,8 @@ def dead_detector(store: Store, run: RunRecord) -> str:
     # A journal that cannot be read fails a check of its own.
     with suppress(InputError):
         for number, trace in enumerate(_signals(store, run)):
-            if any(upset.kind == "flame_out" for upset in inspect(trace).upsets) or _never_lit(
-                store, run, number, trace
-            ):
+            dead = any(upset.kind == "flame_out" for upset in inspect(trace).upsets)
+            if dead or _fell_dark(trace) or _never_lit(store, run, number, trace):
                 return say(
                     "The signal of {run} ended dead, as if the flame had gone out. Check the detector before going on.",
                     run=run.label,
@@ -38,6 +39,15 @@ def dead_detector(store: Store, run: RunRecord) -> str:
 def _signals(store: Store, run: RunRecord) -> list[Trace]:
     trace = load_trace(store, run)
     return [each for each in (trace, trace and trace.second) if each and each.signal.size]
+
+
+def _fell_dark(trace: Trace) -> bool:
+    """Through a slow amplifier the fall is no cliff. Within seconds, it ends far below all that went before."""
+    signal, fading = trace.signal, math.ceil(_FADING_S / trace.step_s)
+    margin = _LOWER_NOISES * max(noise_of(signal[: signal.size // 4]), noise_of(signal))
+    dark = signal[-fading:].max() + margin
+    lit = np.flatnonzero(signal > dark)
+    return bool(margin > 0 and lit.size and lit[-1] > 2 * fading and signal[: lit[-1] - fading].min() > dark + margin)
 
 
 def _never_lit(store: Store, run: RunRecord, number: int, trace: Trace) -> bool:

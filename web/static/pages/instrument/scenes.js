@@ -86,12 +86,12 @@ export function monitorScene(name, index, names) {
 export function stacked([upper, lower]) {
   if (!lower) return upper;
   const span = (/** @type {Range} */ [low, high]) => high - low;
-  /** @type {(pen: any, scale: string, band: Range, ink: string) => object} */
-  const inHalf = (pen, scale, band, ink) => ({
+  /** @type {(pen: any, axis: string, band: Range, ink: string) => object} */
+  const inHalf = (pen, axis, band, ink) => ({
     ...pen,
     /** @type {(scale: string, band: Range, paint: (pen: object) => void) => void} */
     within: (_, __, paint) =>
-      pen.within(scale, band, (/** @type {any} */ own) =>
+      pen.within(axis, band, (/** @type {any} */ own) =>
         paint({
           ...own,
           /** @type {(xs: number[], ys: number[], usual: string, options?: object) => void} */

@@ -10,7 +10,7 @@ from methods.scrutiny.model import CalibrationPoint, Finding
 from methods.scrutiny.scene import Scene, with_points
 from methods.text import say
 
-_LEAST_OFF, _SCATTERS = 0.02, 5.0
+_LEAST_OFF, _SCATTERS, _PAIR_OFF = 0.02, 5.0, 0.1
 
 
 class _Outlier(NamedTuple):
@@ -30,7 +30,7 @@ def calibration_findings(scene: Scene) -> Iterator[Finding]:
     # A wrong mass of the internal standard, or of the reference, puts every compound of one standard off.
     by_run: dict[str, list[_Outlier]] = defaultdict(list)
     for key, own in levels.items():
-        if outlier := _outlier(list(own.values()), scene.insight.powers(key)):
+        for outlier in _outliers(list(own.values()), scene.insight.powers(key)):
             by_run[outlier.level[0].run].append(outlier)
     for label, outliers in by_run.items():
         (point, *_), ratio = max(outliers, key=lambda each: abs(np.log(each.ratio)))
@@ -54,10 +54,23 @@ def calibration_findings(scene: Scene) -> Iterator[Finding]:
         )
 
 
-def _outlier(levels: list[list[CalibrationPoint]], powers: Sequence[int]) -> _Outlier | None:
-    """The level without which the others agree best, if it lies far outside their scatter."""
-    if (spare := len(levels) - 1 - len(powers)) < 1:
-        return None
+def _outliers(levels: list[list[CalibrationPoint]], powers: Sequence[int]) -> list[_Outlier]:
+    """Two that are both far off hide each other, as long as three levels to spare can show it."""
+    if len(levels) < len(powers) + 2:
+        return []
+    worst, apart = _furthest(levels, powers)
+    if apart or abs(worst.ratio - 1) < _PAIR_OFF or len(levels) < len(powers) + 4:
+        return [worst] if apart else []
+    second, apart = _furthest([level for level in levels if level is not worst.level], powers)
+    if not apart or abs(second.ratio - 1) < _PAIR_OFF:
+        return []
+    first, apart = _furthest([level for level in levels if level is not second.level], powers)
+    return [first, second] if apart else [second]
+
+
+def _furthest(levels: list[list[CalibrationPoint]], powers: Sequence[int]) -> tuple[_Outlier, bool]:
+    """The level without which the others agree best, and whether it lies far outside their scatter."""
+    spare = len(levels) - 1 - len(powers)
     amounts = np.array([level[0].amount for level in levels])
     responses = np.array([np.mean([point.response for point in level]) for level in levels])
     # Errors are shares of the response, so each row is divided by its own.
@@ -69,6 +82,5 @@ def _outlier(levels: list[list[CalibrationPoint]], powers: Sequence[int]) -> _Ou
         weights = terms[place] @ inverse
         fits.append((float(scatter), place, float(weights.sum()), float(np.linalg.norm(weights))))
     scatter, place, expected, leverage = min(fits)
-    if expected <= 0 or abs(1 - expected) <= max(_LEAST_OFF, _SCATTERS * scatter * np.hypot(expected, leverage)):
-        return None
-    return _Outlier(levels[place], 1 / expected)
+    apart = expected > 0 and abs(1 - expected) > max(_LEAST_OFF, _SCATTERS * scatter * np.hypot(expected, leverage))
+    return _Outlier(levels[place], 1 / expected if expected > 0 else 1.0), bool(apart)

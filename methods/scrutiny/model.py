@@ -55,6 +55,8 @@ class Insight:
     """The result grows with the amount that is injected."""
     by_height: bool = False
     """The result goes by the heights of peaks."""
+    pooled: bool = False
+    """The compounds' factors are fitted together, so what sets one apart in every run is not calibrated out."""
     selective: bool = False
     """The detector should show little beside what the method names."""
     internal_standard: str = ""

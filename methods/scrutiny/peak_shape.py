@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.integrator.model import Peak
+from methods.scrutiny.ghosts import ghost_findings
 from methods.scrutiny.model import Finding
 from methods.scrutiny.profiles import Difference, profile_of
 from methods.scrutiny.scatter import MOST_OTHERS, beyond_chance
@@ -26,7 +27,7 @@ A peak that lies within it does not do the first, and one that rides on its flan
 """
 _LEAST_RATIO = 1.02
 """From here on its profile is looked at."""
-_GHOST_TIMES, _SUSPECT_TIMES = 4.0, 3.0
+_SUSPECT_TIMES, _UNLIKE_TIMES = 3.0, 1.5
 
 
 class _Shape(NamedTuple):
@@ -63,7 +64,7 @@ def shape_findings(scene: Scene) -> Iterator[Finding]:
             if odd := _misshapen(scene, index, peak, each, others, strays):
                 yield _finding(scene, index, peak, *odd)
         yield from _by_height(scene, index, ratios) if scene.insight.by_height else ()
-        yield from _ghosts(scene, index, peaks) if scene.insight.selective else ()
+        yield from ghost_findings(scene, index, peaks)
 
 
 def _spread_s(area: float, peaks: Sequence[Peak]) -> float:
@@ -115,7 +116,8 @@ def _usual(
     if shapes[1].spread_s / shapes[0].spread_s > _SUSPECT_TIMES * beside[1].rt_min / beside[0].rt_min:
         shapes[1] = shapes[0]
     mean = _Shape(*map(fmean, zip(*shapes, strict=True)))
-    return _Usual(mean.spread_s, mean, min(shapes).spread_s, index, min(beside, key=_shape))
+    widest = max(shapes) if max(shapes).spread_s > _UNLIKE_TIMES * min(shapes).spread_s else mean
+    return _Usual(mean.spread_s, widest, min(shapes).spread_s, index, min(beside, key=_shape))
 
 
 def _misshapen(
@@ -177,29 +179,6 @@ def _by_height(scene: Scene, index: int, ratios: Mapping[Peak, float]) -> Iterat
             end_min=worst.end_min,
             otherwise=[with_areas(scene.views[index], ratios)],
         )
-
-
-def _ghosts(scene: Scene, index: int, named: Sequence[Peak]) -> Iterator[Finding]:
-    """What is far wider than the peaks on both sides has been in the column since an earlier injection."""
-    for peak in scene.unnamed(index):
-        if any(each.rt_min > peak.rt_min for each in named) and peak.height > 0:
-            ratio = _shape(peak).spread_s / max(_shape(each).spread_s for each in named)
-            if ratio > _GHOST_TIMES and (peak.signal_to_noise or 0) > _LEAST_SIGNAL_TO_NOISE:
-                yield Finding(
-                    check="carry_over",
-                    seen=say(
-                        "The peak at {time:.2f} min in {run} is {ratio:.0f} times as wide as the named ones, "
-                        "as if it were left from an earlier injection.",
-                        time=peak.rt_min,
-                        run=scene.label(index),
-                        ratio=ratio,
-                    ),
-                    remedy=say("Bake out the column, lengthen the final hold, and repeat the run."),
-                    run=index,
-                    start_min=peak.start_min,
-                    end_min=peak.end_min,
-                    otherwise=[with_areas(scene.views[index], {peak: 0.0})],
-                )
 
 
 def _finding(scene: Scene, index: int, peak: Peak, ratio: float, factor: float) -> Finding:

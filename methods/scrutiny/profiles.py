@@ -18,7 +18,8 @@ Spectra = NDArray[np.complex128]
 
 _FREQUENCIES = np.linspace(0.5, 5.0, 14)
 """Radians in a width at half height. At the last, a Gaussian has a tenth of its spectrum left."""
-_TAILS = np.r_[-np.geomspace(0.05, 2, 60), 0, np.geomspace(0.05, 2, 60)]
+_TAILS = np.r_[-np.geomspace(0.05, 2, 150), 0, np.geomspace(0.05, 2, 150)]
+_OWN_TAILS = (0.0, 0.05, 0.07, 0.09, 0.12, 0.15)
 _TAIL_LOGS = np.log(1 + 1j * np.outer(_TAILS, _FREQUENCIES))
 _SHARES, _LAGS = (each.ravel() for each in np.meshgrid(np.geomspace(0.02, 0.48, 40), np.linspace(-2, 2, 100)))
 """Of a second peak. Tails and lags are in widths at half height."""
@@ -87,7 +88,9 @@ class Difference:
 
     def is_tail(self) -> bool:
         """A tail, or a front, explains it with no help from an even broadening."""
-        misfits = self._misfits(self._ratio + _TAIL_LOGS, evenly=False)
+        # The usual peak has a slight tail of its own, which the new one replaces.
+        left = np.concatenate([self._ratio + _TAIL_LOGS - np.log(1 + 1j * own * _FREQUENCIES) for own in _OWN_TAILS])
+        misfits = self._misfits(left, evenly=False)
         return bool(misfits.min() < max(_LEAST_MISFIT, _UNEXPLAINED * misfits[_TAILS.size // 2]))
 
     def is_broken(self) -> bool:

@@ -34,6 +34,8 @@ def timing_findings(scene: Scene) -> Iterator[Finding]:
     for index, front in fronts.items():
         others = first if front in first else [*first, front]
         alike = [each.time_s for each in others if 1 / _SAME_SOLVENT < each.height / front.height < _SAME_SOLVENT]
+        # A recording that begins on the solvent's tail has lost its top, so its height says nothing.
+        alike = [each.time_s for each in others] if front.time_s <= scene.traces[index].start_s else alike
         if abs(late_s := front.time_s - median_low(alike)) < _LEAST_SHIFT_S:
             continue
         yield Finding(

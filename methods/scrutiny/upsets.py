@@ -62,17 +62,21 @@ def _late_start(scene: Scene, index: int) -> Iterator[Finding]:
     start_min = scene.traces[index].start_s / 60
     due_min = min(scene.views[index].absent_min.values(), default=start_min) if index in scene.views else start_min
     if due_min < start_min and index in scene.owners:
-        yield Finding(
-            check="signal",
-            seen=say(
-                "The recording of {run} begins at {start:.2f} min, after a compound was due at {time:.2f} min.",
-                run=scene.label(index),
-                start=start_min,
-                time=due_min,
-            ),
-            remedy=say("Record from the injection on, and repeat the run."),
-            run=index,
-        )
+        yield begun_late(scene.label(index), index, start_min, due_min)
+
+
+def begun_late(label: str, index: int, start_min: float, due_min: float) -> Finding:
+    return Finding(
+        check="signal",
+        seen=say(
+            "The recording of {run} begins at {start:.2f} min, after a compound was due at {time:.2f} min.",
+            run=label,
+            start=start_min,
+            time=due_min,
+        ),
+        remedy=say("Record from the injection on, and repeat the run."),
+        run=index,
+    )
 
 
 def _steps(scene: Scene, index: int, inspected: Inspected) -> list[Upset]:
@@ -155,9 +159,15 @@ def _is_typed(scene: Scene, index: int, time_min: float) -> bool:
 
 def _is_calibrated_in(scene: Scene, inspections: Mapping[int, Inspected], time_min: float) -> bool:
     """A change of range that the standards have too does no harm."""
-    return scene.result.calibration_source == "batch" and all(
-        any(abs(each.minutes(upset)[0] - time_min) < _SAME_TIME_MIN for upset in each.upsets if upset.kind == "step")
-        for each in inspections.values()
+    return (
+        scene.result.calibration_source == "batch"
+        and not scene.insight.pooled
+        and all(
+            any(
+                abs(each.minutes(upset)[0] - time_min) < _SAME_TIME_MIN for upset in each.upsets if upset.kind == "step"
+            )
+            for each in inspections.values()
+        )
     )
 
 

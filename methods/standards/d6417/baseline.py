@@ -133,10 +133,10 @@ def wander_shift(baseline: Baseline) -> Shift:
 
 def _hump(level: Floats, eighths: Floats) -> Floats | None:
     """What rises from a level baseline and comes back to it leaves the baseline under the oil in no doubt."""
-    floor = float(np.median(eighths[1:3]))
-    height, top = float(eighths[1:].max()) - floor, int(eighths[1:].argmax()) + 1
-    away = np.abs(eighths - floor) > _LEVEL_SHARE * height
-    if height <= 0 or away[1:3].any() or away[top:].all() or eighths.min() < floor - _LEVEL_SHARE * height:
+    floor = float(np.median(np.sort(eighths)[:4]))
+    height, top = float(eighths.max()) - floor, int(eighths.argmax())
+    even = np.abs(eighths - floor) < _LEVEL_SHARE * height
+    if not (even[:top].any() and even[top:].any() and even[np.argsort(eighths)[:4]].all()):
         return None
     return np.maximum(level - floor, 0)
 

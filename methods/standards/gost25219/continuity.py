@@ -9,6 +9,7 @@ from methods.integrator.model import Peak
 from methods.results import RunView
 from methods.scrutiny.model import Finding
 from methods.scrutiny.scene import with_areas
+from methods.scrutiny.upsets import begun_late
 from methods.standard import Batch
 from methods.standards.gost25219.acids import acid, carbon_of
 from methods.text import say
@@ -98,9 +99,12 @@ def _lost_end(batch: Batch, view: RunView, peaks: Mapping[int, Peak]) -> Iterato
 
 
 def _lost_start(batch: Batch, view: RunView, peaks: Mapping[int, Peak]) -> Iterator[Finding]:
-    """A solvent's time that was typed too long takes in the first acids."""
+    """A recording that begins late misses the first acids, and a solvent's time that is too long takes them in."""
     first, end_min = peaks[min(peaks)], batch.settings.solvent_end_min or 0.0
-    due_min, _ = _beyond(peaks, min(peaks), -1)
+    (due_min, share_pct), run = _beyond(peaks, min(peaks), -1), batch.runs[view.run]
+    unlooked = acid(min(peaks) - 1) not in view.absent_min and min(peaks) - 1 in batch.settings.variant.carbons
+    if run.trace and 0 < due_min < run.trace.start_s / 60 and share_pct > LEAST_LOST_PCT and unlooked:
+        yield begun_late(run.label, view.run, run.trace.start_s / 60, due_min)
     for peak in view.peaks:
         on_time = abs(peak.rt_min - due_min) < 0.15 * (first.rt_min - due_min)
         fitting = peak.area < first.area and _share_pct(peak.area, peaks) > LEAST_LOST_PCT

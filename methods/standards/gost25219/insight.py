@@ -15,11 +15,13 @@ from methods.scrutiny.model import CalibrationPoint, Factors, Finding, Insight
 from methods.scrutiny.scatter import LEAST_LOG, beyond_chance
 from methods.scrutiny.scene import with_points
 from methods.standard import Batch
-from methods.standards.gost25219.acids import acid, carbon_of
+from methods.standards.gost25219.acids import acid, by_carbon, carbon_of
 from methods.standards.gost25219.continuity import continuity_findings
 from methods.standards.gost25219.doubt import repeatability
 from methods.standards.gost25219.mixtures import Record, reference_of
-from methods.standards.gost25219.settings import AcidSettings
+from methods.standards.gost25219.naming import merged
+from methods.standards.gost25219.settings import AcidSettings, EsterSettings
+from methods.standards.gost25219.slips import slip_findings
 from methods.text import say
 
 MOST_OFF_CARBONS = 0.75
@@ -42,14 +44,18 @@ def insight(batch: Batch, result: BatchResult) -> Insight:
         if key != reference
     ]
     recorded = {index for sample in result.samples if sample.quantities for index in sample.runs}
+    views = [view for view in result.views if view.run in recorded]
+    known_min = by_carbon(settings.retention_min) or merged([by_carbon(run.rt_min) for run in runs])
     return Insight(
         findings=[
             *(finding for sample in result.samples for finding in _other_fraction(batch, sample)),
-            *(each for view in result.views if view.run in recorded for each in continuity_findings(batch, view)),
+            *(each for view in views for each in continuity_findings(batch, view)),
+            *(each for view in views for each in slip_findings(batch.runs[view.run].label, view, known_min)),
             *(_weak_stock(result.calibration, points, reference) if result.calibration else ()),
         ],
         repeatability=partial(repeatability, settings),
         series=True,
+        pooled=isinstance(settings, EsterSettings) and settings.factor_line,
         normalised=True,
         switches_min=lambda run: [change.time_min for change in run.fields.range_changes],
         points=points,

@@ -176,3 +176,7 @@ def test_peaks_that_an_oil_shares_with_the_closing_blank_alone_are_not_its_own(i
     if found:
         error = result.samples[0].values["volatility_pct"] - 10
         assert failure(result, "blank").value == pytest.approx(error, rel=0.15)
+
+
+def test_a_recording_that_begins_on_the_solvents_tail_is_late():
+    assert "timing" in failed(oils(retimed(-11)))

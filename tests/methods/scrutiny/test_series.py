@@ -7,7 +7,7 @@ import pytest
 
 from tests.methods.gost25219.fractions import ESTERS, FREE, Bench
 from tests.methods.outcomes import failed, failure
-from tests.methods.scrutiny.mishaps import between, spoil, switched
+from tests.methods.scrutiny.mishaps import between, retimed, spoil, switched, with_peaks
 
 
 def typed(bench, **settings):
@@ -55,3 +55,36 @@ def test_a_weak_stock_in_every_mixture_is_off_its_homologues():
 @pytest.mark.parametrize(("name", "found"), [("Acids", {"same_data"}), ("Mix 4", set())])
 def test_a_mixtures_vial_is_no_sample_unless_it_is_named_so(name, found):
     assert failed(Bench("a").mixtures(FREE, 3).mixture(FREE, "Mix 4").sample(FREE, name).analyze()) == found
+
+
+@pytest.mark.parametrize(("late_s", "found"), [(10, False), (110, True), (-115, True)])
+def test_a_run_that_is_off_by_a_whole_interval_shows_in_its_spacing(late_s, found):
+    bench, percents = Bench("a"), FREE | {4: 3.0, 10: 3.0}
+    spoil(bench.mixtures(percents, 3).sample(FREE | {10: 3.0}, runs=1, end_min=22), retimed(late_s))
+    assert ("timing" in failed(bench.analyze())) == found
+
+
+def test_two_mixtures_that_are_both_off_do_not_hide_each_other():
+    bench = Bench("a").mixtures(FREE, 3)
+    for number, percent in enumerate((20.0, 27.0)):
+        bench.mixture(FREE | {6: percent}, f"Late {number}", {6: 1.4 * percent})
+    assert failed(bench.sample(FREE).analyze()) == {"calibration_point"}
+
+
+@pytest.mark.parametrize(("factor_line", "found"), [(False, False), (True, True)])
+def test_a_change_of_range_in_every_run_is_calibrated_out_unless_a_line_smooths_the_factors(factor_line, found):
+    bench = spoil(Bench("b").mixtures(ESTERS, 3).sample(ESTERS, runs=1), switched(12.5, gain=0.5), *range(4))
+    result = bench.analyze(factor_line=factor_line)
+    assert ("signal" in failed(result), abs(result.samples[0].values["C12"] - ESTERS[12]) > 1) == (found, found)
+
+
+def test_a_broad_ghost_is_not_the_next_homologue():
+    bench = Bench("b")
+    spoil(bench.sample(ESTERS, runs=1, end_min=23), with_peaks((bench.rt_min(17), 15, 27)))
+    assert "carry_over" in failed(bench.marker(ESTERS, 12).analyze(retention_min=bench.times([*ESTERS, 17])))
+
+
+def test_a_recording_that_begins_within_the_series_fails():
+    bench = Bench("a").marker(FREE, 7).sample(FREE, runs=1)
+    spoil(bench, lambda trace: replace(trace, signal=trace.signal[1950:], start_s=390.1), 0, 1)
+    assert "begins at 6.50 min" in failure(bench.analyze(), "signal").message

@@ -16,9 +16,10 @@ from firmware.records.batches import RunRecord
 from firmware.records.store import Store
 from firmware.service.context import keep_context, unannounced_context
 from firmware.service.default_method import PEAK_TABLE, default_method, stored_default
-from firmware.service.planner import queue_next
+from firmware.service.lines import queue_next
 from firmware.service.recorder import Recorder
 from firmware.service.recordings import own_batch, readable_summary
+from firmware.service.repeating import queue_turn
 from firmware.service.sequencer import Sequencer
 from firmware.upkeep.swap import restore_is_ready
 from methods.errors import InputError
@@ -104,11 +105,15 @@ class Adopter:
 
     def _next_line(self, header: Header | None, status: Status) -> RunRecord | None:
         """After a Stop or a power cut nobody knows which vial it was, so then it is no line's."""
-        batch = self._store.batches.latest_in("running")
+        store = self._store
+        batch = store.batches.latest_in("running")
         if batch is None or header is None or self._sequencer.hindrance(batch, status):
             return None
-        as_planned = header.program == self._store.library.of_batch(batch).method.program
-        return self._store.runs.next_queued(batch.id) if as_planned else None
+        if header.program != store.library.of_batch(batch).method.program:
+            return None
+        # A repeated line's next turn may be due in the next batch of its series.
+        queue_turn(store, batch.id)
+        return store.runs.next_queued((store.batches.latest_in("running") or batch).id)
 
     def _tell_default(self, status: Status) -> None:
         default = self._default_run()
@@ -132,14 +137,15 @@ class Adopter:
             program=method.program, context=context, method=method.standard, settings=method.settings
         )
         batch = store.batches.latest_in("running")
-        if batch is None or (line := store.runs.next_queued(batch.id)) is None:
+        line = (store.runs.next_queued(batch.id) or batch.repeat) if batch else None
+        if batch is None or line is None:
             return default
         method = store.library.of_batch(batch).method
         return replace(
             default,
             program=method.program,
             method=method.standard,
-            role=line.role,
+            role=line.role if isinstance(line, RunRecord) else "sample",
             fields=line.fields,
             settings=batch.settings,
             vial=line.vial,

@@ -16,9 +16,11 @@ from firmware.service.confirmation import require_confirmed_batch
 from firmware.service.context import keep_context
 from firmware.service.default_method import usable_method
 from firmware.service.interrupted import finish_if_done, use_interrupted
-from firmware.service.planner import Planner, line_problem, same_injection
+from firmware.service.lines import add_again, line_problem
+from firmware.service.planner import Planner
 from firmware.service.raw import load_journal
 from firmware.service.recordings import own_batch
+from firmware.service.repeating import queue_turn
 from firmware.service.sequencer import Sequencer
 from methods.errors import InputError
 from methods.standard import Method
@@ -107,7 +109,9 @@ class Assigner:
         store = self._store
         if line:
             store.runs.delete(line.id)
-        store.runs.update(run.id, batch_id=new.batch_id, role=new.role, fields=as_json(new.fields), vial=new.vial)
+            taken = {key: getattr(line, key) for key in ("vial", "tray", "comment", "turn", "redo_of")}
+            store.runs.update(run.id, lot=line.lot and as_json(line.lot), **taken)
+        store.runs.update(run.id, batch_id=new.batch_id, role=new.role, fields=as_json(new.fields))
         before, after = (
             {"batch_id": each.batch_id, "method_id": store.batches.get(each.batch_id).method_id}
             | {"role": each.role, "fields": each.fields}
@@ -127,11 +131,12 @@ class Assigner:
         store.runs.arrange([*order[:place], run.id, *order[place:]])
         for batch_id in (run.batch_id, new.batch_id):
             store.batches.update(batch_id, needs_analysis=True)
-        if line and run.state != "interrupted":
-            finish_if_done(store, self._planner, new.batch_id, user)
+        if line and line.turn:
+            queue_turn(store, new.batch_id)
+        elif line and run.state == "interrupted":
+            add_again(store, store.runs.get(run.id), redo_of=run.id)
         elif line:
-            again = same_injection(new)
-            store.runs.add(new.batch_id, again.role, again.fields, vial=again.vial)
+            finish_if_done(store, self._planner, new.batch_id, user)
 
     def _require_open(self, batch: BatchRecord, run: RunRecord, line: RunRecord | None) -> None:
         store = self._store
@@ -181,7 +186,7 @@ def _described(run: RunRecord, line: RunRecord | None, wanted: Assignment, *, mo
     edits = {key: run.fields[key] for key in ("edits", "second_edits") if moves and run.fields.get(key)}
     named = {} if wanted.name is None else {"name": wanted.name}
     role = wanted.role or (line.role if line else "sample" if moves else run.role)
-    return replace(run, role=role, fields=edits | fields | named, vial=line.vial if line else run.vial)
+    return replace(run, role=role, fields=edits | fields | named)
 
 
 def _came_before(other: RunRecord, run: RunRecord) -> bool:

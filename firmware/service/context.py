@@ -14,6 +14,7 @@ from firmware.durable import write_atomically
 from firmware.journal.model import Header
 from firmware.records.audit import APPLIANCE
 from firmware.records.batches import BatchRecord, RunRecord
+from firmware.records.materials import Lot
 from firmware.records.store import Store
 from firmware.records.wall_clock import ClockSource
 from firmware.service.default_method import PEAK_TABLE
@@ -43,6 +44,9 @@ class RunContext(Struct, frozen=True, kw_only=True):
     """The same for every version of a method, whatever it is named."""
     lapsed_batch_uid: str = ""
     """The batch of the method's newest calibration, if that had lapsed."""
+    tray: str = ""
+    comment: str = ""
+    lot: Lot | None = None
     recording: bool = False
     """Its batch holds this run alone, and is hidden."""
 
@@ -64,6 +68,9 @@ def run_context(store: Store, batch: BatchRecord, method: Method, run: RunRecord
         column_changed_after=store.column.changed_after(),
         method_key=f"{batch.method_id} {store.library.get(batch.method_id, 1).created_at}",
         lapsed_batch_uid=store.batches.get(lapsed.batch_id).uid if lapsed else "",
+        tray=run.tray,
+        comment=run.comment,
+        lot=run.lot,
         recording=batch.recording,
     )
 

@@ -1,10 +1,9 @@
 """An interrupted run, used as it is. It then counts as any other does, and the checks decide if it was long enough."""
 
-from firmware.records.batches import RunRecord
 from firmware.records.database import as_json
 from firmware.records.errors import ConflictError
 from firmware.records.store import Store
-from firmware.service.planner import Planner, same_injection
+from firmware.service.planner import Planner
 from firmware.service.raw import load_journal
 from methods.errors import InputError
 from methods.text import say
@@ -28,26 +27,19 @@ def use_interrupted(store: Store, planner: Planner, run_id: int, user: str, reas
         store.runs.update(run.id, state="complete", notes=as_json([*run.notes, note]))
         store.batches.update(run.batch_id, needs_analysis=True)
         store.audit.record(user, "run.use", f"run {run.id}", old=run.state, new="complete", reason=reason)
-        if again := _its_repeat(store, run):
-            planner.change_line(again.id, {"state": "skipped"}, user)
-            finish_if_done(store, planner, run.batch_id, user)
+        for again in store.runs.of_batch(run.batch_id):
+            if again.redo_of == run.id and again.state == "queued":
+                planner.change_line(again.id, {"state": "skipped"}, user)
+                finish_if_done(store, planner, run.batch_id, user)
 
 
 def finish_if_done(store: Store, planner: Planner, batch_id: int, user: str) -> None:
     """For a batch that is not running, whose last waiting line has just been met by a run that exists."""
-    states = store.runs.count_states(batch_id)
-    if states["queued"] or store.batches.get(batch_id).state not in ("draft", "paused"):
+    batch, states = store.batches.get(batch_id), store.runs.count_states(batch_id)
+    if states["queued"] or batch.repeat or batch.state not in ("draft", "paused"):
         return
     if states["active"]:
         # The sequencer finishes a paused batch with its last run.
         store.batches.update(batch_id, state="paused")
     else:
         planner.finish(batch_id, user)
-
-
-def _its_repeat(store: Store, run: RunRecord) -> RunRecord | None:
-    """The sequencer queued the same injection again when this one was cut short."""
-    begun_since = any((each.sequence or 0) > (run.sequence or 0) for each in store.runs.of_batch(run.batch_id))
-    again = store.runs.next_queued(run.batch_id)
-    alike = again and again.id > run.id and same_injection(again) == same_injection(run)
-    return again if alike and not begun_since else None

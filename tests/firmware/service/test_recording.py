@@ -50,7 +50,7 @@ def recorded(lab, api, seconds=10, **body):
 
 
 def batch_of(api, names, method=SHORT):
-    lines = [{"role": "sample", "fields": {"name": name}} for name in names]
+    lines = [{"role": "sample", "fields": {"name": name}, "tray": name.lower()} for name in names]
     batch = api.post("/batches", {"method_id": api.post("/methods", method)["id"], "lines": lines})
     return batch["batch"]["id"], [run["id"] for run in batch["runs"]]
 
@@ -242,6 +242,17 @@ def test_each_contact_ends_one_line_and_begins_the_next_where_the_method_says_so
     assert results(api) == ["A", "B"]
 
 
+def test_a_gc_that_cycles_faster_than_the_method_fills_the_turns_of_a_repeated_line(lab, api):
+    batch_id, [line] = batch_of(api, ["Stream"], {**SHORT, "program": {"run_min": 2, "start_ends_run": True}})
+    api("PUT", f"/batches/{batch_id}/repeat", {"run_id": line, "every_min": 5})
+    api.post(f"/batches/{batch_id}/start")
+    lab.run_until(lambda: lab.link.status().waiting_for_injection)
+    for _ in range(3):
+        lab.gc.inject_by_hand()
+        lab.advance(70)
+    assert runs(api) == [("Stream 1", "complete"), ("Stream 2", "complete"), ("Stream 3", "active")]
+
+
 def test_a_batch_waits_for_a_recording_and_can_take_it_as_its_first_line(lab, api):
     run_id = recorded(lab, api)
     batch_id, lines = batch_of(api, ["A", "B"])
@@ -257,7 +268,7 @@ def test_a_batch_waits_for_a_recording_and_can_take_it_as_its_first_line(lab, ap
         (run_id, "A", "complete"),
         (lines[1], "B", "active"),
     ]
-    assert (batch["batch"]["state"], results(api)) == ("running", ["A"])
+    assert (batch["batch"]["state"], results(api), batch["runs"][0]["tray"]) == ("running", ["A"], "a")
     assert "belongs to a batch" in api.refusal(409, "POST", f"/runs/{run_id}/assign", {"name": "C"})
 
 
@@ -275,6 +286,19 @@ def test_a_run_given_to_the_last_line_finishes_its_batch(lab, api, during):
     # In hand, it is lengthened to its new method's half minute.
     assert batch["runs"][0]["slices"] == (300 if during else 120)
     assert verify(lab.store).problems == []
+
+
+def test_a_run_joins_a_batch_as_a_new_line_but_a_simulated_one_joins_no_real_batch(lab, api):
+    batch_id = assay(api, sample("S", 150))["batch"]["id"]
+    run_id = recorded(lab, api)
+    assert "cannot mix" in api.refusal(409, "POST", f"/runs/{run_id}/assign", {"batch_id": batch_id})
+    batch_id, _ = batch_of(api, ["A"])
+
+    api.post(f"/runs/{run_id}/assign", {"batch_id": batch_id, "name": "Extra"})
+
+    batch = api.get(f"/batches/{batch_id}")
+    assert [(run["name"], run["state"]) for run in batch["runs"]] == [("Extra", "complete"), ("A", "queued")]
+    assert [result["name"] for result in batch["results"]] == ["Extra"]
 
 
 def test_an_interrupted_run_is_used_with_a_reason_that_its_result_carries(lab, api):

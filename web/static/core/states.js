@@ -51,3 +51,6 @@ export const runsDone = ({ runs_complete: done, runs_pending: pending }) =>
   t("Runs done: {done} of {all}", { done, all: done + pending });
 
 export const runTitle = (run) => run.name.trim() || (run.recording ? t("Run {number}", { number: run.id }) : run.label);
+
+export const withTray = (run) =>
+  [runTitle(run), run.tray && t("Tray {position}", { position: run.tray })].filter(Boolean).join(" · ");

@@ -6,9 +6,9 @@ import { t } from "../../core/words.js";
 import { card, link, rows } from "../../ui/widgets.js";
 import { resultRow } from "../result/row.js";
 import { runRow } from "../run/row.js";
-import { attention } from "./attention.js";
 import { interlocks } from "./interlocks.js";
 import { liveChart } from "./live.js";
+import { notices } from "./notices.js";
 import { readouts } from "./readouts.js";
 import { strip } from "./strip.js";
 
@@ -19,7 +19,7 @@ export function show({ signal }) {
   // On a small screen the lists are out of sight, so the newest result has a button of its own.
   const newest = h("span.newest");
   const showNewest = region(newest, (id) => id && link(t("Latest result"), `#/results/${id}`, { symbol: "report" }));
-  const parts = [attention, readouts, interlocks, liveChart].map((part) => part(signal));
+  const parts = [notices, readouts, interlocks, liveChart].map((part) => part(signal));
   const panel = h("div.panel", parts, strip(newest, signal));
   return [h("h1.unseen", t("Instrument")), panel, lately(showNewest, signal)];
 }

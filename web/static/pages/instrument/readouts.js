@@ -1,7 +1,7 @@
 // The figures that can be read from across the room. Without a live status they show dashes.
 import { h, setText } from "../../core/dom.js";
 import { countdown, fixed, NOTHING } from "../../core/format.js";
-import { runTitle, stateOf } from "../../core/states.js";
+import { stateOf, withTray } from "../../core/states.js";
 import { onStatus } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { command } from "./attention.js";
@@ -42,7 +42,7 @@ export function readouts(signal) {
     fitted = control ?? fitted;
     const [listens, two] = [fitted?.mode === "listen", fitted?.signals.length > 1];
     state.element.className = `readout readout-state ${tone}`;
-    state.show(words, run ? runTitle(run) : readyNote(control));
+    state.show(words, run ? withTray(run) : readyNote(control));
     if (listens && injected && run?.id === recording?.id)
       time.show(countdown(elapsed), t("of {minutes} min", { minutes: Number((control.duration_s / 60).toFixed(1)) }), t("Since injection"));
     else

@@ -1,7 +1,7 @@
 // What can be said of a run after its injection: its name, its method, its line, or that it is good enough as it is.
 import { forms, get, send } from "../../core/api.js";
 import { fill, h } from "../../core/dom.js";
-import { runTitle } from "../../core/states.js";
+import { runTitle, withTray } from "../../core/states.js";
 import { pollNow } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { objectForm } from "../../forms/form.js";
@@ -117,5 +117,5 @@ export async function describe(run) {
  * @param {() => Promise<unknown>} open
  */
 function lineRow(line, open) {
-  return row({ open, title: runTitle(line), detail: details(line.batch, line.name && line.label, line.problem) });
+  return row({ open, title: withTray(line), detail: details(line.batch, line.name && line.label, line.problem) });
 }

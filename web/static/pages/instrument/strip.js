@@ -2,7 +2,7 @@
 import { send } from "../../core/api.js";
 import { h, region } from "../../core/dom.js";
 import { duration } from "../../core/format.js";
-import { runsDone, runTitle } from "../../core/states.js";
+import { runsDone, withTray } from "../../core/states.js";
 import { onStatus, pollNow } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { choose } from "../../ui/dialog.js";
@@ -43,7 +43,7 @@ export function strip(newest, signal) {
     const method = alone ? run.batch : status.default_method;
     const free = status.state === "idle" && batch?.state !== "running";
     const injected = Boolean(run) && Number.isFinite(control?.elapsed_s);
-    const next = status.next_run && runTitle(status.next_run);
+    const next = status.next_run && withTray(status.next_run);
     // Each part is given only what it shows, so that a figure which ticks never takes a button from under a finger.
     draws[0]({ batch, next, left: duration(status.batch_remaining_s), method, alone });
     draws[1](batch?.id, alone);

@@ -24,9 +24,7 @@ def load_vial(training: Training, command: StartRun) -> None:
 
 
 def stand_by(training: Training, default: SetDefaultRun) -> None:
-    """The built-in run time is only an upper bound, so under it the GC keeps its usual one."""
-    vial = _vial(default)
-    training.stand_by(vial._replace(run_s=None) if default.program == BUILT_IN_PROGRAM else vial)
+    training.stand_by(_vial(default))
 
 
 def inject_from_panel(rig: Rig) -> None:
@@ -38,8 +36,10 @@ def inject_from_panel(rig: Rig) -> None:
 
 
 def _vial(run: StartRun | SetDefaultRun) -> Vial:
+    """The built-in run time is only an upper bound, so under it the GC keeps its usual one."""
     program = run.program
-    return Vial(run.method, run.role, run.fields, run.vial, run.settings, program.corners(), program.duration_s)
+    run_s = None if program == BUILT_IN_PROGRAM else program.duration_s
+    return Vial(run.method, run.role, run.fields, run.vial, run.settings, program.corners(), run_s)
 
 
 def set_fault(training: Training | None, command: SetSimulatorFault) -> None:

@@ -293,3 +293,10 @@ def test_the_simulated_gc_keeps_its_own_run_time_and_its_autosampler_heeds_a_sto
     bench.finish()
     journal = read_journal(waiting(tmp_path / "control")[0])
     assert (journal.ending.ended_by, journal.trace.signal.size) == ("stop_line", 200)
+
+
+def test_under_the_built_in_program_the_simulated_gc_runs_for_its_usual_twenty_minutes(tmp_path):
+    bench = Bench(tmp_path, listen=True, flat=True)
+    bench.start(BUILT_IN_PROGRAM, at_once=True, method="custom")
+    bench.finish()
+    assert (bench.journal().ending.ended_by, bench.journal().trace.signal.size) == ("stop_line", 12_000)

@@ -10,15 +10,16 @@ from msgspec.structs import replace
 
 from methods import registry
 from methods.acceptance import AcceptedPeak, acceptance_notes, accepted_note, accepted_reasons
+from methods.dips import mended_with_dips
 from methods.errors import InputError
 from methods.integration import INTEGRATOR_VERSION
 from methods.joining import each_signal, joined
 from methods.marks import Mark
 from methods.replicates import Group, no_result
 from methods.results import BatchResult, Check, SampleResult
-from methods.run_length import cut_peak_checks, shorter_notes
+from methods.run_length import cut_peak_checks, cut_sum_checks, shorter_notes
 from methods.scrutiny.as_notes import with_checks_as_notes
-from methods.scrutiny.checks import mended, with_own_checks
+from methods.scrutiny.checks import with_own_checks
 from methods.scrutiny.signal import Inspected
 from methods.scrutiny.upsets import bridged_notes
 from methods.signals import batch_on
@@ -38,7 +39,7 @@ def analyze(batch: Batch) -> BatchResult:
         _require_signal(run)
     # An overflow or a division by zero is caught by its outcome, below.
     with np.errstate(all="ignore"):
-        mending = {signal: mended(part) for signal, part in parts.items()}
+        mending = {signal: mended_with_dips(part) for signal, part in parts.items()}
         computed = each_signal(standard, {signal: bridged for signal, (bridged, _) in mending.items()})
         results = {
             signal: _judged(standard, parts[signal], bridged, mending[signal][1], result)
@@ -63,7 +64,9 @@ def _judged(
 
 def _with_run_lengths(batch: Batch, result: BatchResult) -> BatchResult:
     said = {check.sample for check in result.checks if check.id == "run_length" and not check.passed}
-    checks = [check for check in cut_peak_checks(batch, result) if check.sample not in said]
+    checks = [
+        check for check in (*cut_peak_checks(batch, result), *cut_sum_checks(batch, result)) if check.sample not in said
+    ]
     calibration = result.calibration
     if calibration and result.calibration_source == "batch":
         calibration = replace(calibration, checks=[*calibration.checks, *(c for c in checks if c.sample is None)])

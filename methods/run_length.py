@@ -10,6 +10,7 @@ from methods.trace import Trace
 _STILL_ELUTING = 0.05
 """Of a peak's height. A Gaussian that is cut there has lost under 1 % of its area."""
 _SAME_LENGTH_S = 3.0
+_EARLY_SHARE = 0.95
 
 
 def cut_peak_checks(batch: Batch, result: BatchResult) -> list[Check]:
@@ -38,6 +39,25 @@ def _is_cut(peak: Peak, trace: Trace) -> bool:
 def _due_min(peak: Peak) -> float:
     """When it would have ended, by the length of its front."""
     return 2 * peak.rt_min - peak.start_min
+
+
+def cut_sum_checks(batch: Batch, result: BatchResult) -> list[Check]:
+    """A sample that is summed slice by slice was still eluting where it, or its blank, was ended early."""
+    owners = {index: sample.name for sample in result.samples for index in sample.runs}
+    ends_min = {index: float(run.trace.time_min[-1]) for index, run in enumerate(batch.runs) if run.trace}
+    planned_min = batch.program.duration_s / 60 if batch.program else 0.0
+    checks = []
+    for view in (view for view in result.views if view.run in owners and view.run in ends_min):
+        counted_min = max((span.end_min for span in view.spans if span.kind == "counted"), default=0.0)
+        first = min(view.run, view.run if view.blank is None else view.blank, key=ends_min.__getitem__)
+        usual_min = max(
+            planned_min, *(end for index, end in ends_min.items() if index == view.run or index not in owners)
+        )
+        early = ends_min[first] < _EARLY_SHARE * usual_min and not batch.runs[view.run].of_release_1_0
+        if early and counted_min >= ends_min[first] - _SAME_LENGTH_S / 60:
+            sample = owners[view.run]
+            checks.append(ended_before(batch.runs[first].label, sample, ends_min[first], usual_min, sample))
+    return checks
 
 
 def shorter_notes(batch: Batch) -> dict[int, list[str]]:

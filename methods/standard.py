@@ -132,6 +132,10 @@ class Settings(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
     def events_of(self, signal: int) -> tuple[Event, ...]:
         return self.events if signal == 1 else self.second_events
 
+    def dips_min(self, signal: int) -> list[tuple[float, float]]:
+        """The stretches in which a negative peak is expected."""
+        return []
+
     def on_signal(self, signal: int) -> Self:
         """As code that knows of one signal needs them."""
         return self.unchecked(events=self.events_of(signal), second_events=self.events_of(signal))

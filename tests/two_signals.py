@@ -31,3 +31,16 @@ def stored_batch(lab, api, settings, runs):
         file = TraceFile(trace=trace, format="CSV")
         lab.appliance.importer.add_file(batch_id, Line(role, fields), file, "run.csv", "test")
     return api.post(f"/batches/{batch_id}/finish")
+
+
+GAS_METHOD = {
+    "calculation": "external",
+    "unit": "mol %",
+    "compounds": [
+        {"name": "H2", "rt_min": 0.5, "signal": 2, "negative": True, "factor": 0.5},
+        {"name": "N2", "rt_min": 1, "signal": 2, "factor": 0.2},
+        {"name": "CH4", "rt_min": 2, "factor": 0.01},
+    ],
+}
+GAS_SAMPLE = ("sample", {"name": "Gas"}, both({2: 800, 3: 200}, {0.5: -30, 1: 250, 2: 32, 4: 60}))
+"""With GAS_METHOD: H2 15, N2 50 and CH4 8."""

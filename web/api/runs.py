@@ -10,6 +10,7 @@ from firmware.control.protocol import Column
 from firmware.records.batches import RunRecord
 from firmware.records.errors import ConflictError, NotFoundError
 from firmware.records.results import ResultRecord
+from firmware.service.assigning import Assignment
 from firmware.service.chromatograms import Chromatogram, for_screen
 from firmware.service.exports import run_andi, run_csv, run_peaks_csv
 from firmware.service.history import run_in_revision
@@ -32,6 +33,8 @@ from web.routing import Id, Name, Paging, Reason, Routes, download, given
 route = Routes("Runs")
 
 Minutes = Annotated[float, Meta(ge=-1e6, le=1e6)]
+
+_OF_A_LINE = ("vial", "tray", "comment", "injections", "material_id", "expired_reason")
 
 
 class RunList(Struct, frozen=True):
@@ -95,6 +98,13 @@ class RunChange(Struct, frozen=True, forbid_unknown_fields=True):
     fields_patch: Patch | None = None
     """In place of `fields`: only those that change, as a JSON Merge Patch."""
     vial: Name | None = None
+    tray: Annotated[str, Meta(max_length=20)] | None = None
+    comment: Annotated[str, Meta(max_length=500)] | None = None
+    injections: Annotated[int, Meta(ge=1, le=99)] | None = None
+    """Further ones are queued straight after this one."""
+    material_id: Annotated[int, Meta(ge=0, le=2**53)] | None = None
+    """0 takes the material away."""
+    expired_reason: Reason | None = None
     skipped: bool | None = None
     """For a run that is still to be made."""
     excluded: bool | None = None
@@ -206,11 +216,14 @@ def change_run(call: Call, run_id: int, body: RunChange) -> RunDetail:
     run = call.store.runs.get(run_id)
     body = replace(body, fields=whole_or_patched("fields", body.fields, body.fields_patch, run.fields))
     made = run.state in ("complete", "interrupted")
-    if given(body, "skipped", "vial") if made else given(body, "excluded"):
+    if given(body, "skipped", *_OF_A_LINE) if made else given(body, "excluded"):
         raise ConflictError(say("Only a queued run can be skipped, and only a finished one excluded."))
     if made:
         call.appliance.analyst.amend_run(run_id, given(body, "role", "fields", "excluded"), call.by, body.reason)
-    elif changes := given(body, "role", "fields", "vial") | _queue_state(body.skipped):
+    elif run.state == "active" and call.store.batches.get(run.batch_id).recording:
+        described = Assignment(role=body.role, fields=body.fields, reason=body.reason)
+        call.appliance.assigner.assign(run_id, described, call.by)
+    elif changes := given(body, "role", "fields", *_OF_A_LINE) | _queue_state(body.skipped):
         with call.appliance.analyst.minding_approvals(run.batch_id):
             call.appliance.planner.change_line(run_id, changes, call.by)
     return get_run(call, run_id, AsIn())

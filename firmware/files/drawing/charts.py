@@ -98,7 +98,8 @@ def chromatogram(
     shapes.append(Line(curve(signal), ACCENT, 0.6))
     shapes += [Line([o[0], *b, o[-1]], BAD, 0.5) for o, b in zip(outlines, baselines, strict=True)]
     y_label = say("Signal, {unit}", unit=trace.unit) if trace.unit else say("Signal")
-    apexes = axes.points([p.rt_min for p in peaks], np.interp([p.rt_min for p in peaks], time_min, signal))
+    tops = [p.baseline_at(p.rt_min) if p.negative else np.interp(p.rt_min, time_min, signal) for p in peaks]
+    apexes = axes.points([p.rt_min for p in peaks], np.array(tops))
     shapes += [Dot(apex, WARN) for peak, apex in zip(peaks, apexes, strict=True) if peak.shoulder]
     return shapes + _peak_labels(figure, axes, peaks, apexes) + axes.frame(say("Time, min"), y_label)
 

@@ -180,13 +180,17 @@ class CustomSettings(Settings, frozen=True, kw_only=True):
 
     def events_of(self, signal: int) -> tuple[Event, ...]:
         """A negative compound switches negative peaks on, unless the method's own events say where they count."""
-        events = super().events_of(signal)
-        negative = [each for each in self.compounds if each.negative and self.signal_of(each) == signal]
-        if not negative or any(event.kind == "negative_on" for event in events):
+        events, dips_min = super().events_of(signal), self.dips_min(signal)
+        if not dips_min or any(event.kind == "negative_on" for event in events):
             return events
-        start_min = min(each.rt_min - NEAR_WINDOWS * each.window_min for each in negative)
-        end_min = max(each.rt_min + NEAR_WINDOWS * each.window_min for each in negative)
-        return (*events, Event(max(start_min, 0.0), "negative_on"), Event(end_min, "negative_off"))
+        return (*events, Event(min(dips_min)[0], "negative_on"), Event(max(end for _, end in dips_min), "negative_off"))
+
+    def dips_min(self, signal: int) -> list[tuple[float, float]]:
+        return [
+            (max(each.rt_min - NEAR_WINDOWS * each.window_min, 0.0), each.rt_min + NEAR_WINDOWS * each.window_min)
+            for each in self.compounds
+            if each.negative and self.signal_of(each) == signal
+        ]
 
     def on_signal(self, signal: int) -> Self:
         own = self.second_solvent_end_min if signal == 2 else None

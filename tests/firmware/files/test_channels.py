@@ -10,7 +10,7 @@ from firmware.files.batch_file import analyze_file
 from firmware.files.model import ReadOptions
 from firmware.files.traces import read_trace_file
 from methods.errors import InputError
-from retrogc.cli import main
+from retrogc.cli import cli
 from tests.two_signals import both
 
 RUN = both({1: 100, 2: 300}, {1: 10, 3: 40})
@@ -76,7 +76,7 @@ def test_a_batch_file_chooses_its_signal(chromtab):
 
 def test_the_commands_take_either_signal(chromtab):
     def run(*arguments):
-        return CliRunner().invoke(main, [str(each) for each in arguments])
+        return CliRunner().invoke(cli, [str(each) for each in arguments])
 
     out = chromtab.with_name("second.csv")
     assert run("convert", chromtab, out, "--signal", 2).exit_code == 0

@@ -130,9 +130,10 @@ def test_a_doubtful_peak_is_shown_and_accepted_on_its_own_signal(monkeypatch):
 def test_an_upset_in_the_second_signal_is_found_there():
     trace = gas(9, **AMOUNTS)
     second = trace.second
-    dead = replace(second, signal=np.where(second.time_min > 0.8, -20.0, second.signal))
+    dead = replace(second, signal=np.where(second.time_min > 0.85, 0.5, second.signal))
     result = computed([*standards(), sample(replace(trace, second=dead))])
-    assert [(check.id, check.peak.signal) for check in failed(result)] == [("signal", 2)]
+    assert [(check.id, check.peak.signal) for check in failed(result) if check.own] == [("signal", 2)]
+    assert result.samples[0].values["H2"] == pytest.approx(15, rel=0.005)
     assert (result.views[3].suspect, len(result.views[3].second.suspect)) == ([], 1)
 
 

@@ -3,8 +3,8 @@ import { t } from "../../core/words.js";
 import { link, notice } from "../../ui/widgets.js";
 
 /**
- * @typedef {(runId: number, timeMin?: number) => string} RunAddress
- * @typedef {{run_id: number | null, rt_min: number}} Place
+ * @typedef {(runId: number, timeMin?: number, signal?: number) => string} RunAddress
+ * @typedef {{run_id: number | null, rt_min: number, signal: number}} Place
  * @typedef {{id: string, passed: boolean, own?: boolean, message: string, peak: Place | null}} Check
  */
 
@@ -24,8 +24,9 @@ export function asInRevision({ result, number }) {
  * @returns {RunAddress}
  */
 export function runAddress(asIn) {
-  return (runId, timeMin) => {
-    const given = Object.entries({ ...asIn, peak: timeMin }).filter(([, value]) => value !== undefined);
+  return (runId, timeMin, signal) => {
+    const place = { signal: signal === 2 ? signal : undefined, peak: timeMin };
+    const given = Object.entries({ ...asIn, ...place }).filter(([, value]) => value !== undefined);
     return [`#/runs/${runId}`, given.map((pair) => pair.join("=")).join("&")].filter(Boolean).join("?");
   };
 }
@@ -37,7 +38,7 @@ export function runAddress(asIn) {
  */
 export function peakLink({ id, own, peak }, address) {
   const words = own && id !== "integration" ? t("Show the place") : t("Show the peak");
-  return address && peak?.run_id ? link(words, address(peak.run_id, peak.rt_min)) : "";
+  return address && peak?.run_id ? link(words, address(peak.run_id, peak.rt_min, peak.signal)) : "";
 }
 
 /**

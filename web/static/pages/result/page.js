@@ -1,7 +1,7 @@
 // One result. The heading stays in view with its badges, so its numbers are never seen without their standing.
 import { download, get, send } from "../../core/api.js";
 import { h } from "../../core/dom.js";
-import { reload } from "../../core/router.js";
+import { go, reload } from "../../core/router.js";
 import { whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
 import { reasonField } from "../../forms/inputs.js";
@@ -33,6 +33,8 @@ export async function show({ id, query, signal }) {
     approved: Boolean(approval.approved_by) && !result.withdrawn,
   };
   const address = runAddress(asInRevision(detail));
+  const run = await loneRun(revision);
+  const offers = run && !superseded && !result.withdrawn && (await offeredActions(run));
   watchForChanges(result, signal);
 
   const approve = button(t("Approve"), () => approveDialog(detail, standing), {
@@ -42,7 +44,7 @@ export async function show({ id, query, signal }) {
   });
   const pdf = button("PDF", () => download(`/results/${id}/report.pdf`, { revision: number }), { symbol: "download" });
   const open = !(superseded || result.withdrawn || result.approved);
-  const actions = [open && approve, pdf, menuButton(result.name, () => otherActions(detail))];
+  const actions = [open && approve, pdf, menuButton(result.name, () => otherActions(detail, run))];
   return [
     heading(result.name, { back: "#/results", retrace: true, badges: resultBadges(standing), actions }),
     result.withdrawn &&
@@ -55,16 +57,28 @@ export async function show({ id, query, signal }) {
     detail.replaces && detail.signed_as === null && replacementNotice(detail.replaces),
     failedNotices(checks, address),
     h("div.verdict", headline(detail), runCard(revision.runs, asInRevision(detail))),
+    offers,
     standing.approved && approvalNotice(approval, detail),
-    standing.provisional && notice("warn", t("Its batch is not finished, so a later run may still change it.")),
+    standing.provisional && notice("warn", t("A run that is still to come may change it.")),
     notes.map((note) => notice("plain", note)),
     plotGrid(sample.plots),
     quantityTable(sample.quantities),
     tableCards(sample.tables),
     checkList(checks, address),
     revision.calibration_id && folded(revision.calibration, () => calibration(revision.calibration_id)),
-    provenance(detail, address),
+    provenance(detail, address, run?.recording),
   ];
+}
+
+/** A result opens even if the record of its run is damaged. */
+function loneRun({ runs }) {
+  return runs.length === 1 && get(`/runs/${runs[0].id}/entries`).then(({ run }) => run, () => null);
+}
+
+/** Another name or method makes another result, which the run's page leads to. */
+async function offeredActions(run) {
+  const toRun = () => go(`#/runs/${run.id}`);
+  return run.recording && (await import("../instrument/recorded.js")).recordedActions(run, toRun);
 }
 
 async function calibration(id) {
@@ -108,7 +122,7 @@ async function approveDialog(detail, standing) {
   return dialog({ title: t("Approve"), body, submit: t("Approve"), onSubmit });
 }
 
-function otherActions(detail) {
+function otherActions(detail, run) {
   const { result, revision } = detail;
   const { quantities } = revision.sample;
   const open = (hash) => () => (location.hash = hash);
@@ -119,7 +133,7 @@ function otherActions(detail) {
   const reprocess = async () => (await (await import("../batch/reprocess.js")).reprocess(result.batch_id)) && reload();
   const comparable = quantities.some((quantity) => quantity.repeatability !== null);
   return [
-    ["vials", t("Open the batch"), open(`#/batches/${result.batch_id}`)],
+    !run?.recording && ["vials", t("Open the batch"), open(`#/batches/${result.batch_id}`)],
     comparable && [
       "layers",
       t("Compare with another result"),

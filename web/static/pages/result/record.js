@@ -1,6 +1,6 @@
 // Where a result came from: its chromatograms, its conditions, its manual edits and its revisions.
 import { createChart, legend } from "../../charts/chart.js";
-import { chromatogramScene, spanEntries } from "../../charts/chromatogram.js";
+import { chromatogramScene, OTHER_INK, signalName, spanEntries } from "../../charts/chromatogram.js";
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
 import { fixed, moment } from "../../core/format.js";
@@ -36,10 +36,15 @@ export function runCard(runs, asIn) {
   async function show(run) {
     const href = runAddress(asIn)(run.id);
     open.setAttribute("href", href);
-    const trace = await get(`/runs/${run.id}/trace`, { points: POINTS, corrected: Boolean(run.view?.blank), ...asIn });
+    const asked = { points: POINTS, corrected: Boolean(run.view?.blank), ...asIn };
+    const load = async (signal, view) => ({ view, trace: await get(`/runs/${run.id}/trace`, { ...asked, signal }) });
+    const read = [!run.view?.unread && load(1, run.view), run.view?.second && load(2, run.view.second)];
+    const [{ trace, view }, other] = await Promise.all(read.filter(Boolean));
     if (open.hash !== href) return;
-    chart.show(chromatogramScene({ trace, view: run.view }));
-    showKey([trace.corrected && [t("Less the blank"), "signal"], ...spanEntries(run.view)]);
+    chart.show(chromatogramScene({ trace, view, other, stacked: true }));
+    const names = other ? [[signalName(trace), "signal"], [signalName(other.trace), OTHER_INK]] : [];
+    const spans = new Map([view, other?.view].flatMap(spanEntries).map((entry) => [entry[0], entry]));
+    showKey([trace.corrected && [t("Less the blank"), "signal"], ...names, ...spans.values()]);
   }
   const choose = (run) => perform(h("span"), () => show(run));
   const numbers =
@@ -55,11 +60,15 @@ export function runCard(runs, asIn) {
 }
 
 function manualEdits({ id, fields }) {
-  const names = Object.entries(fields.peak_names ?? {});
+  const named = ([name, time]) => t("The peak at {time} min was named {name}.", { time: at(time), name });
+  const told = (edits, names, signal) =>
+    [...(edits ?? []).map(editSentence), ...Object.entries(names ?? {}).map(named)].map((sentence) =>
+      details(t("Run {number}", { number: id }), signal, sentence),
+    );
   return [
-    ...(fields.edits ?? []).map(editSentence),
-    ...names.map(([name, time]) => t("The peak at {time} min was named {name}.", { time: at(time), name })),
-  ].map((sentence) => details(t("Run {number}", { number: id }), sentence));
+    ...told(fields.edits, fields.peak_names),
+    ...told(fields.second_edits, fields.second_peak_names, t("Signal {number}", { number: 2 })),
+  ];
 }
 
 const sentences = (title, texts) =>
@@ -71,7 +80,7 @@ const sentences = (title, texts) =>
     ),
   ];
 
-export function provenance({ result, revision, revisions, number, designation, standards }, address) {
+export function provenance({ result, revision, revisions, number, designation, standards }, address, recorded) {
   const inputs = [...revision.runs, ...revision.other_inputs];
   const method = t("{method}, version {version}", { method: revision.method_name, version: revision.method_version });
   const inline = (label, href) => link(label, href, { kind: "inline" });
@@ -83,7 +92,7 @@ export function provenance({ result, revision, revisions, number, designation, s
     facts([
       [t("Standard"), designation],
       [t("Method"), inline(method, `#/methods/${revision.method_id}?version=${revision.method_version}`)],
-      [t("Batch"), inline(result.batch, `#/batches/${result.batch_id}`)],
+      [t("Batch"), !recorded && inline(result.batch, `#/batches/${result.batch_id}`)],
       [t("Runs"), runLinks(revision.runs.map((run) => run.id))],
       [t("Injected"), revision.runs.map(injectedAt).join(", ")],
       [t("Operator"), [...new Set(revision.runs.map((run) => run.operator))].join(", ")],

@@ -60,12 +60,13 @@ export function peakMarks(view, peak) {
  * @param {Peak} peak
  * @param {HTMLElement} facts
  * @param {boolean} changeable
+ * @param {number} [signal]
  * @returns {HTMLElement}
  */
-export function doubtLine(view, peak, facts, changeable) {
+export function doubtLine(view, peak, facts, changeable, signal) {
   const reason = acceptance(view, peak);
   const why = reason ? t("Accepted: {text}", { text: reason }) : peak.doubt;
-  const action = changeable && !reason && button(t("Accept"), () => accept(view.run, peak), { needs: "operator" });
+  const action = changeable && !reason && button(t("Accept"), () => accept(view.run, peak, signal), { needs: "operator" });
   return h("span.doubt", h("span", facts, own(why)), action);
 }
 
@@ -103,16 +104,18 @@ export function peakAt(view, timeMin) {
 /**
  * @param {number} runId
  * @param {Peak} peak
+ * @param {number} [signal]
  * @returns {Promise<void>}
  */
-async function accept(runId, { rt_min, area, doubt }) {
+async function accept(runId, { rt_min, area, doubt }, signal) {
   const reason = reasonField({ usual: [t("The baseline is right"), t("Integrated as in the standards")] });
   const text = t("The area stays as it is. The results get a new revision, and the report prints your reason.");
   const accepted = await dialog({
     title: t("Accept the peak at {minutes} min", { minutes: fixed(rt_min, 3) }),
     body: [h("p", doubt, " ", text), reason.element],
     submit: t("Accept"),
-    onSubmit: () => send("POST", `/runs/${runId}/accept-peak`, { rt_min, area, reason: reason.read() }),
+    onSubmit: () =>
+      send("POST", `/runs/${runId}/accept-peak`, { rt_min, area, reason: reason.read() }, { query: { signal } }),
   });
   if (!accepted) return;
   toast(t("The peak has been accepted."));

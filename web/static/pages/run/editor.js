@@ -1,4 +1,5 @@
 // Manual integration. Each change is previewed by the appliance, and nothing is kept until it is saved with a reason.
+import { signalName } from "../../charts/chromatogram.js";
 import { fill, h } from "../../core/dom.js";
 import { fixed } from "../../core/format.js";
 import { go } from "../../core/router.js";
@@ -9,6 +10,7 @@ import { menuButton } from "../../ui/menu.js";
 import { toast } from "../../ui/toast.js";
 import { badge, button, details, heading, iconButton, segments, simulatedBadge } from "../../ui/widgets.js";
 import { amount } from "../result/row.js";
+import { fieldOf } from "./entries.js";
 import { grabHandle, paintHandles } from "./handles.js";
 import { onTop, previewer, saveWork } from "./peak-work.js";
 
@@ -19,7 +21,8 @@ const HINTS = {
 };
 
 export function startEditing({ page, detail, viewer, head, tools, line, onCancel }) {
-  const { run } = detail;
+  const { run, signal } = detail;
+  const [EDITS, NAMES, ACCEPTED] = ["edits", "peak_names", "accepted_peaks"].map((name) => fieldOf(name, signal));
   // The run's fields after each step. The first are those that were stored when they were last seen.
   let steps = [run.fields];
   // The preview of the last step.
@@ -27,7 +30,7 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
   let [mode, dragged, previews] = ["adjust", null, Promise.resolve()];
   const preview = previewer(detail);
 
-  const withEdit = (edit) => ({ ...steps.at(-1), edits: [...(steps.at(-1).edits ?? []), edit] });
+  const withEdit = (edit) => ({ ...steps.at(-1), [EDITS]: [...(steps.at(-1)[EDITS] ?? []), edit] });
 
   function showStep(step, refusal) {
     const time = viewer.selected?.rt_min;
@@ -107,10 +110,10 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     if (!chosen) return;
     await advance(() => {
       const fields = steps.at(-1);
-      const others = Object.entries(fields.peak_names ?? {}).filter(
+      const others = Object.entries(fields[NAMES] ?? {}).filter(
         ([, time]) => time < peak.start_min || time > peak.end_min,
       );
-      return { ...fields, peak_names: Object.fromEntries(chosen.key ? [...others, [chosen.key, peak.rt_min]] : others) };
+      return { ...fields, [NAMES]: Object.fromEntries(chosen.key ? [...others, [chosen.key, peak.rt_min]] : others) };
     });
   }
 
@@ -142,8 +145,8 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     fill(line, HINTS[mode]);
   }
 
-  const automatic = () => advance(() => ({ ...steps[0], edits: [], peak_names: {} }));
-  const unaccept = () => advance(() => ({ ...steps.at(-1), accepted_peaks: [] }));
+  const automatic = () => advance(() => ({ ...steps[0], [EDITS]: [], [NAMES]: {} }));
+  const unaccept = () => advance(() => ({ ...steps.at(-1), [ACCEPTED]: [] }));
   const undo = iconButton("undo", t("Undo"), () =>
     enqueue(() => steps.length > 1 && (steps = steps.slice(0, -1)), true),
   );
@@ -154,7 +157,7 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
   const save = button(t("Save"), saveEdits, { kind: "primary" });
   const more = menuButton(t("Edit peaks"), () => [
     ["repeat", t("Drop every manual edit"), automatic],
-    steps.at(-1).accepted_peaks?.length > 0 && ["undo", t("Take back the acceptances"), unaccept],
+    steps.at(-1)[ACCEPTED]?.length > 0 && ["undo", t("Take back the acceptances"), unaccept],
   ]);
   const modes = segments(
     t("Tool"),
@@ -166,7 +169,8 @@ export function startEditing({ page, detail, viewer, head, tools, line, onCancel
     mode,
     setMode,
   );
-  const badges = [badge(t("Preview"), "warn"), run.simulated && simulatedBadge()];
+  const detector = detail.signals.length > 1 && badge(signalName(viewer.layers[0].whole));
+  const badges = [detector, badge(t("Preview"), "warn"), run.simulated && simulatedBadge()];
   fill(head, heading(t("Edit peaks"), { badges, actions: [undo, more, button(t("Cancel"), cancel), save] }));
   fill(tools, modes, name, remove, h("span.spacer"), viewer.buttons);
   page.unsaved = () => steps.length > 1;

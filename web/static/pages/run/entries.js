@@ -21,3 +21,10 @@ export const storedFields = (run) => ({ ...storedLine(run), pick: (answer) => an
  * @param {Values} patch
  */
 export const lineChange = ({ fields, ...others }) => ({ ...others, fields_patch: fields });
+
+/**
+ * The field that holds the `edits`, `peak_names` or `accepted_peaks` of a signal.
+ * @param {string} name
+ * @param {number} [signal]
+ */
+export const fieldOf = (name, signal) => (signal === 2 ? `second_${name}` : name);

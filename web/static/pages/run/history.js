@@ -6,10 +6,12 @@ import { reasonField } from "../../forms/inputs.js";
 import { dialog } from "../../ui/dialog.js";
 import { button, link, notice } from "../../ui/widgets.js";
 import { editSentence } from "../result/record.js";
+import { fieldOf } from "./entries.js";
 
 /**
  * @typedef {object} RunDetail
- * @property {{id: number, fields: {edits?: object[]}}} run
+ * @property {{id: number, fields: Record<string, object[] | undefined>}} run
+ * @property {number} [signal]
  * @property {import("./doubt.js").View & {integrator_version: number} | null} view
  * @property {number} integrator_version
  * @property {number[]} stale_edits
@@ -48,11 +50,12 @@ export function integratorNotice({ view, integrator_version: current }) {
 export function staleEditsNotice(detail) {
   const { run, stale_edits: stale } = detail;
   if (!stale.length) return "";
-  const edits = run.fields.edits ?? [];
+  const key = fieldOf("edits", detail.signal);
+  const edits = run.fields[key] ?? [];
   const listed = () => h("ul.sentences", ...stale.map((place) => h("li", editSentence(edits[place]))));
   async function drop() {
     const reason = reasonField({ usual: [t("The edits no longer apply")] });
-    const fields = { ...run.fields, edits: edits.filter((_, place) => !stale.includes(place)) };
+    const fields = { ...run.fields, [key]: edits.filter((_, place) => !stale.includes(place)) };
     const { saveWork } = await import("./peak-work.js");
     const onSubmit = () => saveWork(detail, run.fields, fields, reason.read());
     const text = h("p", t("The run is integrated again with its other edits. Look at its peaks afterwards."));

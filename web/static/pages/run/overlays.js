@@ -4,14 +4,14 @@ import { h } from "../../core/dom.js";
 import { Problem } from "../../core/http.js";
 import { runTitle } from "../../core/states.js";
 import { t } from "../../core/words.js";
-import { switchField } from "../../forms/inputs.js";
+import { choiceField, switchField } from "../../forms/inputs.js";
 import { checklist } from "../../forms/tables.js";
 import { dialog } from "../../ui/dialog.js";
 import { loadLayer, OVERLAY_INKS } from "./viewer.js";
 
 const RECENT_RUNS = 30;
 
-export async function chooseOverlays({ run, view, corners }, viewer) {
+export async function chooseOverlays({ run, view, corners, signal }, viewer, asIn) {
   const [batch, recent] = await Promise.all([get(`/batches/${run.batch_id}`), get("/runs", { limit: RECENT_RUNS })]);
   const drawable = (runs) => runs.filter((each) => each.sha256 && each.id !== run.id);
   const [near, far] = [drawable(batch.runs), drawable(recent.runs).filter((each) => each.batch_id !== run.batch_id)];
@@ -31,7 +31,14 @@ export async function chooseOverlays({ run, view, corners }, viewer) {
     );
   const blank = view?.blank;
   const subtract = blank && switchField(t("Subtract the blank"), { value: viewer.layers[0].whole.corrected });
-  const oven = corners.length > 0 && switchField(t("Oven temperature"), { value: viewer.corners.length > 0 });
+  const layouts = [
+    ["stacked", t("Stacked")],
+    ["overlaid", t("Overlaid")],
+    ["alone", t("One at a time")],
+  ];
+  const layout = viewer.other && choiceField(t("Two signals"), layouts, { value: viewer.layout });
+  const ovenLabel = viewer.layers[0].whole.oven_c ? t("Oven temperature") : t("What the GC was set to");
+  const oven = corners.length > 0 && switchField(ovenLabel, { value: viewer.corners.length > 0 });
   const labels = switchField(t("Peak labels"), { value: viewer.labels });
 
   async function onSubmit() {
@@ -41,8 +48,8 @@ export async function chooseOverlays({ run, view, corners }, viewer) {
     // A blank is compared with the signal as it was recorded.
     const corrected = Boolean(subtract && subtract.read() && !ids.includes(blank));
     const layers = await Promise.all([
-      loadLayer(run.id, runTitle(run), corrected),
-      ...ids.map((id) => loadLayer(id, names.get(id), corrected)),
+      loadLayer(run.id, runTitle(run), corrected, { ...asIn, signal }),
+      ...ids.map((id) => loadLayer(id, names.get(id), corrected, { signal })),
     ]);
     const otherUnit = layers.find((layer) => layer.whole.unit !== layers[0].whole.unit);
     if (otherUnit)
@@ -54,6 +61,7 @@ export async function chooseOverlays({ run, view, corners }, viewer) {
       view: fitting,
       corners: oven && oven.read() ? corners : [],
       labels: labels.read(),
+      layout: layout ? layout.read() : viewer.layout,
     });
     viewer.select(null);
     viewer.refine();
@@ -61,7 +69,7 @@ export async function chooseOverlays({ run, view, corners }, viewer) {
 
   const switches = h(
     "div.fields",
-    [subtract, oven, labels].map((each) => each && each.element),
+    [layout, subtract, oven, labels].map((each) => each && each.element),
   );
   return dialog({
     title: t("Overlay"),

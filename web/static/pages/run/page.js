@@ -30,27 +30,37 @@ import {
 import { resultRow } from "../result/row.js";
 import { doubtLine, doubtList, peakAt, peakMarks, uncertainty } from "./doubt.js";
 import { integratorNotice, revisionNotice, staleEditsNotice } from "./history.js";
-import { storedLine } from "./entries.js";
+import { fieldOf, storedLine } from "./entries.js";
 import { enteredFigures, injectedAt, stateBadge } from "./row.js";
 import { createViewer, loadLayer } from "./viewer.js";
 
 const SHORT_TABLE_PEAKS = 60;
 
+async function load(page, asIn, signal) {
+  const asked = { ...asIn, signal };
+  // A run with no blank comes back as it is, so the trace need not wait for the details.
+  const [detail, layer] = await Promise.all([get(`/runs/${page.id}`, asked), loadLayer(page.id, t("Signal"), true, asked)]);
+  return [{ ...detail, signal }, layer];
+}
+
+/** Unless its address names a signal, the page opens on one that the method reads. */
+async function loadFirst(page, asIn) {
+  const loaded = await load(page, asIn, Number(page.query.signal ?? 1));
+  const [{ signals, used_signals: used }] = loaded;
+  return page.query.signal || signals.length < 2 || used.includes(1) ? loaded : load(page, asIn, 2);
+}
+
 export async function show(page) {
   const asIn = { result: page.query.result, revision: page.query.revision };
-  // A run with no blank comes back as it is, so the trace need not wait for the details.
-  const [detail, layer, { standards }] = await Promise.all([
-    get(`/runs/${page.id}`, asIn),
-    loadLayer(page.id, t("Signal"), true, asIn),
-    forms(),
-  ]);
+  const [[detail, layer], { standards }] = await Promise.all([loadFirst(page, asIn), forms()]);
   const { run, view } = detail;
   const { roles } = standards[detail.standard];
   const [head, notices, stage, below] = [h("div.sticky"), h("div.stack"), h("div.stage"), h("div.stack")];
+  const offers = h("div.offers");
   function top(...actions) {
     const { run } = detail;
     return heading(runTitle(run), {
-      back: `#/batches/${run.batch_id}`,
+      back: run.recording ? "#/runs" : `#/batches/${run.batch_id}`,
       retrace: true,
       badges: [stateBadge(run), run.simulated && simulatedBadge(), asIn.result && badge(t("Revision {number}", { number: asIn.revision }), "warn")],
       detail: details(t("Run {number}", { number: run.id }), run.name && run.label, injectedAt(run)),
@@ -60,14 +70,16 @@ export async function show(page) {
 
   function drawDetails() {
     const { run, view, results } = detail;
-    fill(notices, asIn.result ? revisionNotice(detail, asIn.revision) : staleEditsNotice(detail));
+    fill(notices, asIn.result ? revisionNotice(detail, asIn.revision) : [staleEditsNotice(detail), offers]);
+    if (!asIn.result) offerActions(detail, offers);
     fill(
       below,
       !asIn.result && integratorNotice(detail),
+      !detail.used_signals.includes(detail.signal) && detail.signals.length > 1 && notice("plain", t("No result rests on this signal.")),
       run.notes.map((note) => notice("plain", note)),
       !asIn.result && results.length > 0 && card(t("Results"), rows(results.map(resultRow))),
       view?.peaks.length > 0 && [doubtList(view, (peak) => showPeak(viewer, peak)), peakTable(view, layer.whole.unit, viewer)],
-      record(run, detail.column, resolved(roles[run.role].schema), view),
+      record(detail, resolved(roles[run.role].schema)),
     );
   }
 
@@ -75,8 +87,8 @@ export async function show(page) {
   async function followEntries() {
     const entries = await get(storedLine(run).path);
     if (Object.keys(entries).every((key) => same(entries[key], detail[key]))) return;
-    if (!viewer) return page.signal.aborted || reload();
-    const [fresh, trace] = await Promise.all([get(`/runs/${page.id}`), loadLayer(page.id, t("Signal"), true)]);
+    if (!viewer || entries.run.batch_id !== detail.run.batch_id) return page.signal.aborted || reload();
+    const [fresh, trace] = await load(page, {}, detail.signal);
     Object.assign(detail, fresh);
     drawDetails();
     await viewer.renew(trace);
@@ -84,7 +96,7 @@ export async function show(page) {
 
   let viewer;
   fill(head, top());
-  if (layer.whole.slices) viewer = buildStage({ page, detail, layer, head, stage, below, top });
+  if (layer.whole.slices) viewer = await buildStage({ page, asIn, detail, layer, head, stage, below, top });
   else
     fill(
       stage,
@@ -100,19 +112,26 @@ export async function show(page) {
   const suspect = viewer && view?.suspect.find((span) => span.start_min <= page.query.peak && page.query.peak <= span.end_min);
   if (suspect) showPlace(viewer, suspect);
   else if (wanted) showPeak(viewer, wanted);
-  if (run.state === "active") followRun(page, run, viewer);
+  else if (viewer && page.query.at) viewer.select(peakAt(view, Number(page.query.at)));
+  if (run.state === "active") followRun(page, detail, viewer);
   else if (!asIn.result) everyFewPolls(followEntries, page.signal);
   return [head, notices, stage, below];
 }
 
-function buildStage({ page, detail, layer, head, stage, below, top }) {
+/** What a recorded or a failed run is waiting for. Most runs are neither, and are spared the scripts. */
+async function offerActions({ run }, offers) {
+  const wanted = run.recording || run.state === "interrupted";
+  fill(offers, wanted && (await import("../instrument/recorded.js")).recordedActions(run, reload));
+}
+
+async function buildStage({ page, asIn, detail, layer, head, stage, below, top }) {
   const [line, tools] = [h("p.hint", { "aria-live": "polite" }), h("div.toolbar")];
   const viewer = createViewer((peak) => (viewer.tool ? viewer.tool.selected(peak) : describe(peak)));
   const changeable = detail.run.state === "complete" && !page.query.result;
   function describe(peak) {
     if (!peak) return fill(line, t("Drag across a stretch to zoom in. Tap a peak for its figures."));
     const figures = peakFacts(detail.view, peak);
-    fill(line, peak.doubtful ? doubtLine(detail.view, peak, figures, changeable) : figures);
+    fill(line, peak.doubtful ? doubtLine(detail.view, peak, figures, changeable, detail.signal) : figures);
   }
 
   async function integrate() {
@@ -122,7 +141,7 @@ function buildStage({ page, detail, layer, head, stage, below, top }) {
     startEditing({ page, detail, viewer, head, tools, line, onCancel: reset });
   }
 
-  const overlay = async () => (await import("./overlays.js")).chooseOverlays(detail, viewer);
+  const overlay = async () => (await import("./overlays.js")).chooseOverlays(detail, viewer, asIn);
 
   function reset() {
     Object.assign(viewer, { view: detail.view, tool: null });
@@ -132,7 +151,7 @@ function buildStage({ page, detail, layer, head, stage, below, top }) {
       !isSliced(detail.view) &&
       button(t("Edit peaks"), integrate, { symbol: "edit", needs: "operator" });
     fill(head, top(editable));
-    fill(tools, button(t("Overlay"), overlay, { symbol: "layers" }), viewer.key, viewer.buttons);
+    fill(tools, detectors, button(t("Overlay"), overlay, { symbol: "layers" }), viewer.key, viewer.buttons);
     viewer.select(null);
   }
 
@@ -142,6 +161,7 @@ function buildStage({ page, detail, layer, head, stage, below, top }) {
     return viewer.tool ? viewer.tool.follow() : reset();
   };
   viewer.layers = [layer];
+  const detectors = detail.signals.length > 1 && (await (await import("./signals.js")).addOtherSignal(page, detail, viewer, asIn));
   reset();
   fill(stage, h("section.card.live", tools, viewer.chart.element, line));
   return viewer;
@@ -157,16 +177,18 @@ function peakFacts(view, peak) {
     t("Area {area}", { area: significant(peak.area, 5) }),
     uncertainty(peak) && figure(uncertainty(peak)),
     t("Height {height}", { height: significant(peak.height) }),
+    peak.negative && t("Negative peak"),
     peak.saturated && t("Clipped"),
     peakMarks(view, peak),
   );
 }
 
-function followRun(page, run, viewer) {
+function followRun(page, { run, signal }, viewer) {
   whileLive(async (status) => {
     if (status.run?.id !== run.id || (!viewer && status.run.slices)) return reload();
     if (!viewer) return;
-    viewer.layers[0] = await loadLayer(run.id, t("Signal"), false);
+    viewer.layers[0] = await loadLayer(run.id, t("Signal"), false, { signal });
+    if (viewer.other) viewer.other.layer = await loadLayer(run.id, "", false, { signal: 3 - signal });
     viewer.draw();
   }, page.signal);
 }
@@ -202,7 +224,7 @@ function peakTable(view, unit, viewer) {
   ];
   const cells = (peak) => [
     viewer ? button(fixed(peak.rt_min, 3), () => showPeak(viewer, peak), { kind: "bare" }) : fixed(peak.rt_min, 3),
-    details(peak.name, peak.saturated && h("strong.problem", t("Clipped")), peakMarks(view, peak)),
+    details(peak.name, peak.negative && t("Negative peak"), peak.saturated && h("strong.problem", t("Clipped")), peakMarks(view, peak)),
     ...[significant(peak.area, 5), uncertainty(peak), share(peak), significant(peak.height)].map((text) => figure(text)),
     ...[fixed(peak.resolution, 1), fixed(peak.tailing, 2), fixed(peak.plates, 0), peak.code].map((text) =>
       figure(text),
@@ -215,20 +237,22 @@ function peakTable(view, unit, viewer) {
   return folded(t("Peaks"), draw, { open: peaks.length <= SHORT_TABLE_PEAKS });
 }
 
-function record(run, column, schema, view) {
+function record({ run, column, view, signal, signals }, schema) {
+  const [edits, names] = ["edits", "peak_names"].map((name) => run.fields[fieldOf(name, signal)] ?? []);
   return card(
     t("Record"),
     facts([
-      [t("Batch"), link(run.batch, `#/batches/${run.batch_id}`, { kind: "inline" })],
+      [t("Batch"), !run.recording && link(run.batch, `#/batches/${run.batch_id}`, { kind: "inline" })],
       [t("Operator"), run.operator],
       [t("Injected"), injectedAt(run)],
       [t("GC column"), column.name],
       [t("Column's limit"), column.max_c && figure(`${column.max_c} °C`)],
       [t("Entries"), enteredFigures(schema, run.fields).join(" · ")],
+      [t("Detector"), signals.filter(Boolean).join(", ")],
       [t("File"), run.source_file],
       [t("Simulated vial"), run.vial],
       [t("Slices"), run.state !== "active" && run.slices],
-      [t("Manual edits"), (run.fields.edits?.length ?? 0) + Object.keys(run.fields.peak_names ?? {}).length],
+      [t("Manual edits"), edits.length + Object.keys(names).length],
       [t("Integrator version"), view?.peaks.length && view.integrator_version],
       ["SHA-256", run.sha256],
     ]),
@@ -236,11 +260,12 @@ function record(run, column, schema, view) {
 }
 
 function otherActions(detail, roles, asIn) {
-  const { run } = detail;
+  const { run, signal } = detail;
   const path = `/runs/${run.id}`;
   const downloads = [
-    run.sha256 && ["download", t("Trace as CSV"), () => download(`${path}/trace.csv`)],
-    run.sha256 && ["download", t("Trace as ANDI"), () => download(`${path}/trace.cdf`, asIn)],
+    run.sha256 && ["download", t("Trace as CSV"), () => download(`${path}/trace.csv`, { signal })],
+    run.sha256 && ["download", t("Trace as ANDI"), () => download(`${path}/trace.cdf`, { ...asIn, signal })],
+    detail.view && ["download", t("Peaks as CSV"), () => download(`${path}/peaks.csv`, { ...asIn, signal })],
   ];
   if (asIn.result) return downloads;
   const method = { method: { standard: detail.standard }, compounds: detail.compounds };

@@ -6,11 +6,11 @@ import { saveChange, withStored } from "../../editing/draft.js";
 import { merge, patchBetween } from "../../editing/merge.js";
 import { editSentence } from "../result/record.js";
 import { peakAt } from "./doubt.js";
-import { storedFields } from "./entries.js";
+import { fieldOf, storedFields } from "./entries.js";
 
 /**
  * @typedef {import("../../editing/merge.js").Values} Values
- * @typedef {{run: {id: number}, view: import("./doubt.js").View | null}} Detail
+ * @typedef {{run: {id: number}, view: import("./doubt.js").View | null, signal?: number}} Detail
  */
 
 const PREVIEWS_KEPT = 50;
@@ -19,7 +19,7 @@ const PREVIEWS_KEPT = 50;
  * @param {Detail} detail
  * @returns {import("../../editing/merge.js").Schema}
  */
-function schemaOf({ view }) {
+function schemaOf({ view, signal }) {
   /** @param {Record<string, number>} names */
   function oneToAPeak(names) {
     const peaks = Object.values(names).map((time) => peakAt(view, time) ?? time);
@@ -28,9 +28,9 @@ function schemaOf({ view }) {
   const accepted = (/** @type {Values} */ { rt_min }) => t("{minutes} min", { minutes: fixed(rt_min, 3) });
   return {
     properties: {
-      edits: { title: t("Manual edits"), items: { inWords: editSentence } },
-      peak_names: { title: t("Names of the peaks"), coherent: oneToAPeak },
-      accepted_peaks: { title: t("Accepted as it is"), items: { inWords: accepted } },
+      [fieldOf("edits", signal)]: { title: t("Manual edits"), items: { inWords: editSentence } },
+      [fieldOf("peak_names", signal)]: { title: t("Names of the peaks"), coherent: oneToAPeak },
+      [fieldOf("accepted_peaks", signal)]: { title: t("Accepted as it is"), items: { inWords: accepted } },
     },
   };
 }
@@ -63,7 +63,8 @@ export function previewer(detail) {
   /** @type {import("../../editing/draft.js").Write} */
   async function preview(patch, stored) {
     const key = JSON.stringify([stored.answer, patch]);
-    const found = known.get(key) ?? (await send("POST", `/runs/${detail.run.id}/preview`, { fields_patch: patch }, stored));
+    const [path, options] = [`/runs/${detail.run.id}/preview`, { ...stored, query: { signal: detail.signal } }];
+    const found = known.get(key) ?? (await send("POST", path, { fields_patch: patch }, options));
     known.delete(key);
     known.set(key, found);
     for (const old of [...known.keys()].slice(0, -PREVIEWS_KEPT)) known.delete(old);

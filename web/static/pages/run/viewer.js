@@ -1,6 +1,6 @@
 // A run's chromatogram to zoom and pan. It fetches finer detail for the stretch in view.
 import { createChart, legend } from "../../charts/chart.js";
-import { chromatogramScene, spanEntries } from "../../charts/chromatogram.js";
+import { chromatogramScene, OTHER_INK, signalName, spanEntries } from "../../charts/chromatogram.js";
 import { addGestures } from "../../charts/gestures.js";
 import { get } from "../../core/api.js";
 import { h } from "../../core/dom.js";
@@ -12,6 +12,7 @@ const SETTLE_MS = 120;
 const NARROWEST_MIN = 0.02;
 const MOST_GAIN = 2 ** 20;
 export const OVERLAY_INKS = ["third", "oven", "fourth", "muted"];
+const INKS_BESIDE_OTHER = OVERLAY_INKS.map((ink) => (ink === OTHER_INK ? "warn" : ink));
 
 /** One run's trace: the whole of it coarsely, and the stretch in view finely. */
 export async function loadLayer(id, label, corrected, asIn = {}) {
@@ -34,7 +35,10 @@ export async function loadLayer(id, label, corrected, asIn = {}) {
   return layer;
 }
 
-/** Set `layers`, `view`, `corners`, `selected` or `tool` on it, and call `draw`. A tool has `tap`, `grab` and `paint`. */
+/**
+ * Set `layers`, `view`, `corners`, `selected` or `tool` on it, and call `draw`. A tool has `tap`, `grab` and `paint`.
+ * `other` is the run's other signal as {layer, view, open}, drawn as `layout` says, but never beside a tool.
+ */
 export function createViewer(onSelect) {
   const chart = createChart(t("Chromatogram"));
   const key = h("div");
@@ -48,31 +52,42 @@ export function createViewer(onSelect) {
     selected: null,
     tool: null,
     labels: true,
+    other: null,
+    layout: "stacked",
     draw,
     zoomTo,
     select,
   };
-  let [window, gain, sweep, settling] = [null, 1, null, null];
+  let [window, gain, sweep, settling, scene] = [null, 1, null, null, null];
 
-  const extent = () => [Math.min(viewer.layers[0].whole.start_min, 0), viewer.layers[0].whole.end_min || 1];
-  const range = () => window ?? extent();
+  const beside = () => (viewer.tool || viewer.layout === "alone" ? null : viewer.other);
+  const end = () => Math.max(viewer.layers[0].whole.end_min, beside()?.layer.whole.end_min ?? 0);
+  const extent = () => [Math.min(viewer.layers[0].whole.start_min, 0), end() || 1];
+  const range = (viewer.range = () => window ?? extent());
 
   function draw() {
     const [main, ...others] = viewer.layers;
     const overlays = others.map((layer, index) => ({
       trace: layer.trace,
       label: layer.label,
-      ink: OVERLAY_INKS[index],
+      ink: (beside() ? INKS_BESIDE_OTHER : OVERLAY_INKS)[index],
     }));
+    const other = beside() && { trace: beside().layer.trace, view: beside().view };
     function paintOver(pen, y) {
       if (sweep) pen.band(...sweep, "signal", 0.18);
       viewer.tool?.paint(pen, y);
     }
-    chart.show(chromatogramScene({ ...viewer, trace: main.trace, overlays, x: range(), gain, paintOver }));
+    const how = { stacked: viewer.layout === "stacked", set: !main.trace.oven_c, x: range(), gain, paintOver };
+    chart.show((scene = chromatogramScene({ ...viewer, trace: main.trace, overlays, other, ...how })));
     const [start, end] = range().map((minutes) => minutes.toFixed(3));
     chart.element.ariaLabel = t("Chromatogram from {start} to {end} min", { start, end });
-    const mainLabel = main.whole.corrected ? t("Less the blank") : main.label;
-    showKey([[mainLabel, "signal"], ...overlays.map((each) => [each.label, each.ink]), ...spanEntries(viewer.view)]);
+    const mainLabel = main.whole.corrected ? t("Less the blank") : viewer.other ? signalName(main.whole) : main.label;
+    showKey([
+      [mainLabel, "signal"],
+      other && [signalName(other.trace), OTHER_INK],
+      ...overlays.map((each) => [each.label, each.ink]),
+      ...spanEntries(viewer.view),
+    ]);
   }
 
   function zoomTo([from, to]) {
@@ -86,7 +101,8 @@ export function createViewer(onSelect) {
 
   viewer.refine = () => {
     clearTimeout(settling);
-    const coarse = viewer.layers.filter(({ whole }) => window && whole.slices > whole.time_min.length);
+    const layers = [...viewer.layers, ...(viewer.other ? [viewer.other.layer] : [])];
+    const coarse = layers.filter(({ whole }) => window && whole.slices > whole.time_min.length);
     settling = setTimeout(
       () => perform(h("span"), () => Promise.all(coarse.map((layer) => layer.refine(range()))).then(draw)),
       SETTLE_MS,
@@ -119,7 +135,13 @@ export function createViewer(onSelect) {
   addGestures(chart, {
     range,
     setRange: zoomTo,
-    tap: (place) => viewer.tool?.tap(place) || select(peakNear(viewer, place)),
+    tap(place) {
+      const [low, high] = scene.ticks.y;
+      const beyond = viewer.layers[0].whole.number === 1 ? place.y < low : place.y > high;
+      const onOther = beside() && viewer.layout === "stacked" && beyond;
+      if (onOther) viewer.other.open(place.x);
+      else viewer.tool?.tap(place) || select(peakNear(viewer, place));
+    },
     grab: (start) => viewer.tool?.grab(start) ?? (window ? null : viewer.sweeping(start, zoomTo)),
   });
 

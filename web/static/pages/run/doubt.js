@@ -4,7 +4,6 @@ import { h } from "../../core/dom.js";
 import { fixed, significant } from "../../core/format.js";
 import { reload } from "../../core/router.js";
 import { t } from "../../core/words.js";
-import { reasonField } from "../../forms/inputs.js";
 import { dialog } from "../../ui/dialog.js";
 import { toast } from "../../ui/toast.js";
 import { badge, button, details, figure, folded, own, row, rows } from "../../ui/widgets.js";
@@ -108,6 +107,7 @@ export function peakAt(view, timeMin) {
  * @returns {Promise<void>}
  */
 async function accept(runId, { rt_min, area, doubt }, signal) {
+  const { reasonField } = await import("../../forms/inputs.js");
   const reason = reasonField({ usual: [t("The baseline is right"), t("Integrated as in the standards")] });
   const text = t("The area stays as it is. The results get a new revision, and the report prints your reason.");
   const accepted = await dialog({

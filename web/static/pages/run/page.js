@@ -7,7 +7,6 @@ import { reload } from "../../core/router.js";
 import { runTitle } from "../../core/states.js";
 import { everyFewPolls, whileLive } from "../../core/status.js";
 import { t } from "../../core/words.js";
-import { same } from "../../editing/merge.js";
 import { resolved } from "../../forms/schema.js";
 import { menuButton } from "../../ui/menu.js";
 import { toast } from "../../ui/toast.js";
@@ -29,7 +28,6 @@ import {
 } from "../../ui/widgets.js";
 import { resultRow } from "../result/row.js";
 import { doubtLine, doubtList, peakAt, peakMarks, uncertainty } from "./doubt.js";
-import { integratorNotice, revisionNotice, staleEditsNotice } from "./history.js";
 import { fieldOf, storedLine } from "./entries.js";
 import { enteredFigures, injectedAt, stateBadge } from "./row.js";
 import { createViewer, loadLayer } from "./viewer.js";
@@ -56,7 +54,6 @@ export async function show(page) {
   const { run, view } = detail;
   const { roles } = standards[detail.standard];
   const [head, notices, stage, below] = [h("div.sticky"), h("div.stack"), h("div.stage"), h("div.stack")];
-  const offers = h("div.offers");
   function top(...actions) {
     const { run } = detail;
     return heading(runTitle(run), {
@@ -68,13 +65,16 @@ export async function show(page) {
     });
   }
 
-  function drawDetails() {
+  async function drawDetails() {
     const { run, view, results } = detail;
-    fill(notices, asIn.result ? revisionNotice(detail, asIn.revision) : [staleEditsNotice(detail), offers]);
-    if (!asIn.result) offerActions(detail, offers);
+    // Most runs have nothing to explain and nothing to offer, and are spared those scripts.
+    const dated = asIn.result || detail.stale_edits.length > 0 || (view && view.integrator_version !== detail.integrator_version);
+    const history = dated && (await import("./history.js"));
+    if (asIn.result) fill(notices, history.revisionNotice(detail, asIn.revision));
+    else fill(notices, dated && history.staleEditsNotice(detail), await offeredActions(detail));
     fill(
       below,
-      !asIn.result && integratorNotice(detail),
+      !asIn.result && dated && history.integratorNotice(detail),
       !detail.used_signals.includes(detail.signal) && detail.signals.length > 1 && notice("plain", t("No result rests on this signal.")),
       run.notes.map((note) => notice("plain", note)),
       !asIn.result && results.length > 0 && card(t("Results"), rows(results.map(resultRow))),
@@ -86,11 +86,11 @@ export async function show(page) {
   /** In place, so that the zoom and any edits in hand are kept. */
   async function followEntries() {
     const entries = await get(storedLine(run).path);
-    if (Object.keys(entries).every((key) => same(entries[key], detail[key]))) return;
+    if (Object.keys(entries).every((key) => JSON.stringify(entries[key]) === JSON.stringify(detail[key]))) return;
     if (!viewer || entries.run.batch_id !== detail.run.batch_id) return page.signal.aborted || reload();
     const [fresh, trace] = await load(page, {}, detail.signal);
     Object.assign(detail, fresh);
-    drawDetails();
+    await drawDetails();
     await viewer.renew(trace);
   }
 
@@ -107,7 +107,7 @@ export async function show(page) {
           : t("Nothing has been recorded yet."),
       ),
     );
-  drawDetails();
+  await drawDetails();
   const wanted = viewer && peakAt(view, Number(page.query.peak));
   const suspect = viewer && view?.suspect.find((span) => span.start_min <= page.query.peak && page.query.peak <= span.end_min);
   if (suspect) showPlace(viewer, suspect);
@@ -118,10 +118,9 @@ export async function show(page) {
   return [head, notices, stage, below];
 }
 
-/** What a recorded or a failed run is waiting for. Most runs are neither, and are spared the scripts. */
-async function offerActions({ run }, offers) {
+async function offeredActions({ run }) {
   const wanted = run.recording || run.state === "interrupted";
-  fill(offers, wanted && (await import("../instrument/recorded.js")).recordedActions(run, reload));
+  return wanted && (await import("../instrument/recorded.js")).recordedActions(run, reload);
 }
 
 async function buildStage({ page, asIn, detail, layer, head, stage, below, top }) {

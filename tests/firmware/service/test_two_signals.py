@@ -46,7 +46,6 @@ def test_hydrogen_is_measured_reported_and_delivered(lab, api, tmp_path):
     (share := tmp_path / "share").mkdir()
     api("PATCH", "/settings", {"drop_folder": {"enabled": True, "folder": str(share), "formats": ["json", "andi"]}})
     result = injected(lab, api, {"calculation": "external", "compounds": [HYDROGEN]})
-    print([(p["rt_min"], p["area"], p["negative"]) for p in api.get("/runs/1?signal=2")["view"]["peaks"]])
     assert result["values"]["H2"] == pytest.approx(-lab.gc.second_truth["hydrogen"], rel=0.02)
     assert failed(result) == set()
     text = printed(api)
@@ -56,7 +55,7 @@ def test_hydrogen_is_measured_reported_and_delivered(lab, api, tmp_path):
     [document] = [json.loads(path.read_text()) for path in share.glob("*.json")]
     assert (document["format"], document["signals"], document["runs"][0]["signals"]) == (1, [2], ["FID", "TCD"])
     [second] = share.glob("*-run1-signal2.cdf")
-    assert read_trace_file(second).trace.signal.max() < 0 or read_trace_file(second).trace.signal.min() < -1.5
+    assert read_trace_file(second).trace.signal[0] == pytest.approx(-1.5, abs=0.2)
     assert len(list(share.glob("*-run1.cdf"))) == 1
 
 

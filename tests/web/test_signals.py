@@ -6,7 +6,8 @@ import io
 import pytest
 
 from firmware.files.traces import read_trace_file
-from tests.two_signals import both, signal, stored_batch
+from tests.doubting import doubt, of_area
+from tests.two_signals import GAS_METHOD, GAS_SAMPLE, both, signal, stored_batch
 
 GAS = ("sample", {"name": "Gas"}, both({1: 100, 2: 300}, {1: 10, 3: 40, 4: 50}))
 
@@ -57,3 +58,13 @@ def test_each_signal_has_its_own_events_and_edits(lab, api):
     assert api.get("/results/1")["values"]["N2"] == 100
     assert areas(api, "/runs/1/peaks.csv") == pytest.approx([300], rel=0.01)
     assert areas(api, "/runs/1/peaks.csv?signal=2&result=1&revision=1") == pytest.approx([40, 50], rel=0.01)
+
+
+def test_a_doubtful_peak_is_accepted_on_its_own_signal(lab, api, monkeypatch):
+    doubt(monkeypatch, of_area(250, 0.2))
+    assert not stored_batch(lab, api, GAS_METHOD, [GAS_SAMPLE])["results"][0]["passed"]
+    peak = {"rt_min": 1, "area": 250, "reason": "Looked at"}
+    api.refusal(409, "POST", "/runs/1/accept-peak", peak)
+    assert len(api.post("/runs/1/accept-peak?signal=2", peak)["view"]["accepted"]) == 1
+    assert api.get("/results/1")["result"]["passed"]
+    assert api.post("/runs/1/repeat")["run"]["fields"] == {"name": "Gas"}

@@ -94,7 +94,10 @@ class Window(AsIn, frozen=True):
 class RunChange(Struct, frozen=True, forbid_unknown_fields=True):
     role: Name | None = None
     fields: dict[str, Any] | None = None
-    """All of them. Manual integration goes in `edits`, and corrected names in `peak_names`."""
+    """All of them. Manual integration goes in `edits`, and corrected names in `peak_names`.
+
+    Those of a second signal go in `second_edits` and `second_peak_names`.
+    """
     fields_patch: Patch | None = None
     """In place of `fields`: only those that change, as a JSON Merge Patch."""
     vial: Name | None = None
@@ -230,10 +233,10 @@ def change_run(call: Call, run_id: int, body: RunChange) -> RunDetail:
 
 
 @route("POST", "/runs/{run_id}/accept-peak", "operator", tagged=RUN)
-def accept_peak(call: Call, run_id: int, body: AcceptedPeak) -> RunDetail:
+def accept_peak(call: Call, run_id: int, body: AcceptedPeak, query: OfSignal) -> RunDetail:
     """Accept a doubtful peak as it is integrated, which gives a new revision. `area` is the one that was looked at."""
-    call.appliance.analyst.accept_peak(run_id, body, call.by)
-    return get_run(call, run_id, AsIn())
+    call.appliance.analyst.accept_peak(run_id, body, call.by, query.signal)
+    return get_run(call, run_id, AsIn(signal=query.signal))
 
 
 @route("POST", "/runs/{run_id}/preview", "operator", tagged=RUN)

@@ -55,7 +55,8 @@ def test_hydrogen_is_measured_reported_and_delivered(lab, api, tmp_path):
     [document] = [json.loads(path.read_text()) for path in share.glob("*.json")]
     assert (document["format"], document["signals"], document["runs"][0]["signals"]) == (1, [2], ["FID", "TCD"])
     [second] = share.glob("*-run1-signal2.cdf")
-    assert read_trace_file(second).trace.signal[0] == pytest.approx(-1.5, abs=0.2)
+    recorded = read_trace_file(lab.store.journal(lab.store.runs.get(1))).trace.second
+    assert read_trace_file(second).trace.signal == pytest.approx(recorded.signal, abs=1e-5)
     assert len(list(share.glob("*-run1.cdf"))) == 1
 
 

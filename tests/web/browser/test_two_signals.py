@@ -1,10 +1,14 @@
 """A run with two detectors on the touchscreen: both are seen, and each is edited by itself."""
 
 import re
+from contextlib import closing
 
 from playwright.sync_api import expect
 
+from tests.appliance import Lab
 from tests.two_signals import GAS_METHOD, GAS_SAMPLE, stored_batch
+from tests.web.browser.screen import Screen
+from tests.web.browser.serving import served
 from tests.web.browser.test_run import shown_min
 
 
@@ -55,3 +59,29 @@ def test_both_signals_are_shown_and_the_second_is_edited(screen, lab, api):
     assert shown_min(screen) == zoomed
     tap_chart(screen, 2, 0.75)
     screen.sees("CH4", hint)
+
+
+def test_a_run_that_was_only_listened_to_is_used_and_named_from_its_pages(browser, tmp_path):
+    with closing(Lab(tmp_path, listen=True, detectors=2)) as lab, served(lab) as address:
+        api = lab.client("administrator")
+        program = {"initial_c": 40, "initial_hold_min": 2}
+        method = api.post("/methods", {"name": "Gas", "standard": "custom", "program": program})
+        api.post("/record", {"method_id": method["id"]})
+        lab.advance(50)
+        api.post("/stop")
+        lab.advance(2)
+        with Screen(browser, address, lab) as screen:
+            screen.sign_in("operator").open("runs/1").tap("Overlay")
+            screen.sees("What the GC was set to")
+            expect(screen.page.get_by_text("Oven temperature")).to_have_count(0)
+            screen.tap("Show")
+            screen.check_layout()
+            screen.tap("Use it as it is")
+            screen.tap("The last peak was out")
+            screen.tap("Use it")
+            screen.tap_row("Run 1")
+            screen.sees("and the method's run time is 2 min")
+            screen.tap("Name or method")
+            screen.enter("Name", "air")
+            screen.press("Done")
+            expect(screen.page.locator("h1")).to_have_text("air")

@@ -34,7 +34,7 @@ export async function show({ id, query, signal }) {
   };
   const address = runAddress(asInRevision(detail));
   const run = await loneRun(revision);
-  const offers = run && !superseded && !result.withdrawn && (await offeredActions(run));
+  const offers = run && !superseded && !result.withdrawn && (await offeredActions(run, !passed));
   watchForChanges(result, signal);
 
   const approve = button(t("Approve"), () => approveDialog(detail, standing), {
@@ -75,10 +75,10 @@ function loneRun({ runs }) {
   return runs.length === 1 && get(`/runs/${runs[0].id}/entries`).then(({ run }) => run, () => null);
 }
 
-/** Another name or method makes another result, which the run's page leads to. */
-async function offeredActions(run) {
+/** Each of them replaces this result with another, which the run's page leads to. */
+async function offeredActions(run, failed) {
   const toRun = () => go(`#/runs/${run.id}`);
-  return run.recording && (await import("../instrument/recorded.js")).recordedActions(run, toRun);
+  return (failed || run.recording) && (await import("../run/offers.js")).offers(run, failed, toRun);
 }
 
 async function calibration(id) {

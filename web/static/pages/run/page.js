@@ -118,9 +118,9 @@ export async function show(page) {
   return [head, notices, stage, below];
 }
 
-async function offeredActions({ run }) {
-  const wanted = run.recording || run.state === "interrupted";
-  return wanted && (await import("../instrument/recorded.js")).recordedActions(run, reload);
+async function offeredActions({ run, results }) {
+  const failed = run.state === "interrupted" || results.some((result) => !result.passed);
+  return (failed || run.recording) && (await import("./offers.js")).offers(run, failed, reload);
 }
 
 async function buildStage({ page, asIn, detail, layer, head, stage, below, top }) {
@@ -249,6 +249,9 @@ function record({ run, column, view, signal, signals }, schema) {
       [t("Entries"), enteredFigures(schema, run.fields).join(" · ")],
       [t("Detector"), signals.filter(Boolean).join(", ")],
       [t("File"), run.source_file],
+      [t("Tray position"), run.tray],
+      [t("Material"), run.lot && details(run.lot.name, run.lot.lot, run.lot.expires)],
+      [t("Comment"), run.comment],
       [t("Simulated vial"), run.vial],
       [t("Slices"), run.state !== "active" && run.slices],
       [t("Manual edits"), edits.length + Object.keys(names).length],

@@ -83,5 +83,5 @@ def test_a_run_that_was_only_listened_to_is_used_and_named_from_its_pages(browse
             screen.sees("and the method's run time is 2 min")
             screen.tap("Name or method")
             screen.enter("Name", "air")
-            screen.press("Done")
+            screen.tap("Save")
             expect(screen.page.locator("h1")).to_have_text("air")

@@ -314,6 +314,8 @@ def test_an_interrupted_run_is_used_with_a_reason_that_its_result_carries(lab, a
 
     batch = api.get(f"/batches/{batch_id}")
     assert ([run["state"] for run in batch["runs"]], batch["batch"]["state"]) == (["complete", "skipped"], "finished")
+    checks = api.get(f"/results/{batch['results'][0]['id']}")["revision"]["checks"]
+    assert "run_complete" not in [check["id"] for check in checks]
     assert "used as it is: The last peak was out" in str(api.get(f"/results/{batch['results'][0]['id']}"))
     assert "not interrupted" in api.refusal(409, "POST", f"/runs/{line}/use", {"reason": "Again"})
     assert verify(lab.store).problems == []

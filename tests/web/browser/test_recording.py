@@ -67,6 +67,11 @@ def shown_range(screen):
     ]
 
 
+def pick(screen, text):
+    """From a dialog that may still be on its way. The page behind it has rows of the same names."""
+    screen.tap(screen.page.locator(".dialog .row-main").filter(has_text=text))
+
+
 def told(screen, text):
     screen.page.wait_for_function("(text) => told.some((each) => each.includes(text))", arg=text)
 
@@ -97,7 +102,7 @@ def test_the_first_injection_on_a_gc_that_runs_its_own_oven(listening):
         screen.sees("oil", screen.page.locator(".caption"))
     with in_taps(screen, 2):
         screen.tap("Extend")
-        screen.tap_row("5 min")
+        pick(screen, "5 min")
         screen.sees("5 min longer")
     assert lab.link.status().duration_s == 65 * 60
 
@@ -144,14 +149,15 @@ def test_the_gcs_own_start_is_recorded_named_live_and_given_to_a_line(listening)
     expect(chart(screen)).to_have_attribute("aria-label", re.compile(r"Main \d"))
     with in_taps(screen, 2):
         screen.tap("Over an earlier run")
-        screen.tap_row("Before")
+        pick(screen, "Before")
         screen.sees("Before", screen.page.locator(".live .legend"))
 
     lab.advance(15)
     screen.sees("Last run: Run")
-    with in_taps(screen, 2):
+    with in_taps(screen, 3):
         screen.tap("Name it")
-        screen.tap_row("Tank 4")
+        pick(screen, "Tank 4")
+        screen.tap("Give it")
         screen.sees("Saved.")
     assert [result["name"] for result in api.get("/results")["results"]] == ["Tank 4", "Before"]
 
@@ -162,7 +168,7 @@ def test_recording_on_an_oven_with_a_relay_a_stop_and_a_fault(controlling):
     alerts_on(screen)
     screen.visit(f"methods/{method_id}")
     screen.tap("More")
-    screen.tap_row("Make it the default")
+    pick(screen, "Make it the default")
     screen.sees("now use this method")
     screen.visit("")
     relay = lab.link.status().relays[0]
@@ -178,7 +184,7 @@ def test_recording_on_an_oven_with_a_relay_a_stop_and_a_fault(controlling):
         expect(state(screen)).not_to_have_text("Idle")
     lab.run_until(lambda: (lab.link.status().elapsed_s or 0) > 20)
     screen.tap("Extend")
-    screen.tap_row("1 min")
+    pick(screen, "1 min")
     screen.sees("1 min longer")
     screen.tap(screen.page.get_by_role("button", name="Stop"))
     screen.sees("Stopped.")

@@ -7,7 +7,7 @@ import { t } from "../../core/words.js";
 import { objectForm } from "../../forms/form.js";
 import { choiceField, reasonField, textField } from "../../forms/inputs.js";
 import { narrowed, resolved } from "../../forms/schema.js";
-import { dialog } from "../../ui/dialog.js";
+import { confirm, dialog } from "../../ui/dialog.js";
 import { toast } from "../../ui/toast.js";
 import { button, details, row, rows } from "../../ui/widgets.js";
 
@@ -92,6 +92,12 @@ export async function describe(run) {
 
   /** @param {object} change */
   const assign = (change) => send("POST", `/runs/${run.id}/assign`, { ...change, reason: reason ? reason.read() : "" });
+  /** @param {Run} line */
+  function give(line) {
+    const text = t("This run takes the place of that line, which is then not injected. It cannot be taken back.");
+    const title = t("Give it to {name}?", { name: withTray(line) });
+    return confirm(title, text, t("Give it"), () => assign({ line_id: line.id }), "primary");
+  }
   const done = await dialog({
     title: t("Run {number}", { number: run.id }),
     body: (/** @type {(outcome: unknown) => void} */ close) => [
@@ -99,7 +105,7 @@ export async function describe(run) {
       entries,
       lines.length > 0 && [
         h("h3", t("Or give it to a line that waits")),
-        rows(lines.map((/** @type {Run} */ line) => lineRow(line, () => assign({ line_id: line.id }).then(close)))),
+        rows(lines.map((/** @type {Run} */ line) => lineRow(line, async () => (await give(line)) && close(true)))),
       ],
     ],
     submit: t("Save"),

@@ -33,7 +33,7 @@ const EXTENSIONS_MIN = [1, 2, 5, 10, 20, 60];
  */
 export function strip(newest, signal) {
   const element = h("div.strip");
-  const [text, place, buttons] = [h("p.row-text"), h("span.actions"), h("span.actions")];
+  const [text, place, buttons] = [h("p.row-text"), h("span.actions.place"), h("span.actions")];
   const draws = [region(text, words), region(place, links), region(buttons, controls)];
   element.append(text, newest, place, buttons);
   onStatus((/** @type {{status: any}} */ { status }) => {
@@ -49,13 +49,14 @@ export function strip(newest, signal) {
     draws[1](batch?.id, alone);
     draws[2]({ runId: run?.id, injected, free, hasRelays: control?.relays.length > 0 });
     newest.hidden = alone;
+    element.classList.toggle("crowded", Boolean(batch) && (injected || free));
   }, signal);
   return element;
 }
 
 /** @param {Shown} shown */
 function words({ batch, next, left, method, alone }) {
-  if (alone || !batch) return h("span.muted", own(t("Method: {name}", { name: method })));
+  if (alone || !batch) return h("span.muted.method", own(t("Method: {name}", { name: method })));
   const upcoming = next ? t("Next: {name}", { name: next }) : t("This is the last run.");
   const time = batch.state === "running" && t("About {time} left", { time: left });
   return [h("strong", own(upcoming)), details(runsDone(batch), time, batch.name)];

@@ -18,7 +18,8 @@ Usage: sudo bash deploy/install.sh [OPTIONS]
 
 Installs RetroGC. Run again, it backs up, upgrades, and keeps data and settings.
 
-  --profile P    listen-ads1115 (the default at first), listen-ads1256, control, or your own .toml file
+  --profile P    listen-ads1115 (the default at first), listen-ads1256, two-ads1115, two-ads1256, control,
+                 or your own .toml file
   --name NAME    rename the Pi, so that the page is at http://NAME.local:8417/
   --kiosk        show the page on the Pi's own screen; --no-kiosk undoes that
   --no-backup    upgrade even though the records cannot be backed up
@@ -54,7 +55,7 @@ choose_profile() {
     elif [[ -f $here/profiles/${profile:=listen-ads1115}.toml ]]; then
         profile=$here/profiles/$profile.toml
     fi
-    [[ -f $profile ]] || refuse "There is no profile $profile. Give listen-ads1115, listen-ads1256, control or a file."
+    [[ -f $profile ]] || refuse "There is no profile $profile. See --help for the names, or give a file."
 }
 
 check_system() {

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 from datetime import datetime
 from typing import Any
 
@@ -12,7 +13,7 @@ from firmware.records.batches import Batches, BatchRecord, RunRecord
 from firmware.records.clock_log import DAY_S, ClockLog, seconds
 from firmware.records.column import ColumnHistory
 from firmware.records.database import Database, pack, unpack
-from firmware.records.errors import NotFoundError
+from firmware.records.errors import DamagedRecordError, NotFoundError
 from firmware.records.library import Library
 from firmware.records.recovered import Recovered
 from firmware.records.rounding_errors import same_but_for_rounding
@@ -69,10 +70,11 @@ class Calibrations:
 
     def store(self, batch: BatchRecord, calibration: Calibration, runs: Sequence[RunRecord]) -> CalibrationRecord:
         """Gives back the batch's latest record where nothing has changed since."""
-        latest = self._first("batch_id = ? ORDER BY id DESC", batch.id)
         body, last_run = pack(calibration), max(runs, key=lambda run: run.sequence or 0)
-        if latest and _same(self.body(latest.id), unpack(body, Calibration)):
-            return latest
+        with suppress(DamagedRecordError):
+            latest = self._first("batch_id = ? ORDER BY id DESC", batch.id)
+            if latest and _same(self.body(latest.id), unpack(body, Calibration)):
+                return latest
         return self.get(
             self._database.insert(
                 "calibrations",
@@ -92,8 +94,13 @@ class Calibrations:
 
     def borrowed_from(self, batch: BatchRecord) -> int | None:
         """The other batch whose standards this one is read on."""
-        borrowed = self._first("id = ? AND batch_id != ?", batch.calibration_id, batch.id)
-        return borrowed.batch_id if borrowed else None
+        # An index has the number a second time. While the two agree, damage elsewhere in the row is no hindrance.
+        query = "SELECT batch_id FROM calibrations {} WHERE id = ? AND batch_id != ?"
+        source_id: int | None = self._database.value(query.format("NOT INDEXED"), batch.calibration_id, batch.id)
+        indexed = query.format("INDEXED BY calibrations_by_batch")
+        if source_id != self._database.value(indexed, batch.calibration_id, batch.id):
+            raise self._database.damaged_record("calibrations", batch.calibration_id or 0)
+        return source_id
 
     def reanalyse_borrowers(self, source_id: int) -> None:
         self._database.execute(
@@ -200,7 +207,10 @@ class Calibrations:
         return None
 
     def _lapse_by_events(self, record: CalibrationRecord, method: Method, sequence: int | None = None) -> str | None:
-        source = Batches(self._database).get(record.batch_id)
+        try:
+            source = Batches(self._database).get(record.batch_id)
+        except DamagedRecordError as damage:
+            return str(damage)
         refuted = "SELECT 1 FROM batches WHERE refutes_calibration AND calibration_id = ?"
         reasons = (
             (
@@ -243,9 +253,12 @@ class Calibrations:
         return None
 
     def _newest(self, method_id: int, simulated: bool) -> CalibrationRecord | None:
-        # Within one batch the latest record wins, even where it has fewer runs than an earlier one.
-        latest_run = self._first("method_id = ? AND simulated = ? ORDER BY sequence DESC", method_id, simulated)
-        return latest_run and self._first("batch_id = ? ORDER BY id DESC", latest_run.batch_id)
+        """None while the newest is damaged, so that the method is calibrated anew."""
+        with suppress(DamagedRecordError):
+            last = self._first("method_id = ? AND simulated = ? ORDER BY sequence DESC, id DESC", method_id, simulated)
+            # Within one batch the latest record wins, even where it has fewer runs than an earlier one.
+            return last and self._first("batch_id = ? ORDER BY id DESC", last.batch_id)
+        return None
 
     def _first(self, condition: str, *parameters: object) -> CalibrationRecord | None:
         return self._database.first(CalibrationRecord, f"{self._select} WHERE {condition} LIMIT 1", *parameters)

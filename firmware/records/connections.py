@@ -14,6 +14,7 @@ from firmware.records.packing import from_json
 from methods.text import say
 
 _BUSY_TIMEOUT_S = 30.0
+_LAST_READER_MS = 1000
 # For each thread. The kernel caches the file as well, and can give that memory back.
 _CACHE_KIB = 64
 _PRAGMAS = (
@@ -47,15 +48,18 @@ class Connections:
         self.frozen = frozen
         """Opened for reading only, as a file that nothing changes. To write, it must be opened again."""
 
-    def checkpoint(self) -> None:
+    def checkpoint(self, *, last: bool = False) -> None:
         """Move the write-ahead log into the database's file, so that a copy of that file alone is whole.
 
         What a long reader or a full disk holds back stays in the log, where it is safe, until the next time.
+        The `last` also empties the log, which would otherwise be replayed over any file that is put in its place.
         """
         if self.frozen or self.damage:
             return
         with self._writing, suppress(sqlite3.DatabaseError):
-            self._connection.execute("PRAGMA wal_checkpoint(PASSIVE)").fetchall()
+            if last:
+                self._connection.execute(f"PRAGMA busy_timeout = {_LAST_READER_MS}")
+            self._connection.execute(f"PRAGMA wal_checkpoint({'TRUNCATE' if last else 'PASSIVE'})").fetchall()
 
     def close(self) -> None:
         while self._connections:

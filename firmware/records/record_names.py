@@ -6,6 +6,10 @@ from typing import Any
 from methods.text import say
 
 
+def result_name(result_id: int) -> str:
+    return say("Result {number}", number=result_id)
+
+
 def revision_name(result_id: int, number: int) -> str:
     return say("Revision {number} of result {result}", number=number, result=result_id)
 
@@ -24,7 +28,7 @@ def record_name(table: str, rowid: int, row: Mapping[str, Any] | None) -> str:
         "batches": say("Batch {number}", number=rowid),
         "calibrations": say("Calibration {number}", number=rowid),
         "methods": say("Method {number}", number=rowid),
-        "results": say("Result {number}", number=rowid),
+        "results": result_name(rowid),
         "run_views": say("The peak table of run {number}", number=rowid),
         "runs": say("Run {number}", number=rowid),
         "users": say("User {number}", number=rowid),

@@ -13,7 +13,7 @@ from firmware.records.batches import BatchRecord
 from firmware.records.database import Database
 from firmware.records.errors import DamagedRecordError, NotFoundError
 from firmware.records.packing import unpack
-from firmware.records.record_names import revision_name
+from firmware.records.record_names import result_name, revision_name
 from firmware.records.revision import Revision
 from firmware.records.wall_clock import stamp
 from methods.results import Quantity
@@ -102,7 +102,7 @@ class Results:
         )
 
     def get(self, result_id: int) -> ResultRecord:
-        found = self._select("results.id = ?", result_id)
+        found = self._select("results.id = ?", result_id, listing=False)
         if not found:
             raise NotFoundError(say("There is no result {number}.", number=result_id))
         if found[0].damaged:
@@ -190,15 +190,22 @@ class Results:
             with suppress(DamagedRecordError):
                 self._database.update("results", result_id, search_text=search_text(name, batch, operator))
 
-    def _select(self, condition: str, *parameters: object) -> list[ResultRecord]:
-        return [self._listed(row) for row in self._database.rows(f"{self._select_results} {condition}", *parameters)]
+    def _select(self, condition: str, *parameters: object, listing: bool = True) -> list[ResultRecord]:
+        rows = self._database.rows(f"{self._select_results} {condition}", *parameters)
+        return [self._listed(row, suspect=listing and self._is_suspect(row)) for row in rows]
 
-    def _listed(self, row: sqlite3.Row) -> ResultRecord:
+    def _is_suspect(self, row: sqlite3.Row) -> bool:
+        """Its seal holds, but its revision has been found damaged, or to say something else."""
+        known = self._database.damaged_records
+        return bool(known) and not known.isdisjoint([result_name(row["id"]), revision_name(row["id"], row["revision"])])
+
+    def _listed(self, row: sqlite3.Row, *, suspect: bool) -> ResultRecord:
         """A damaged result keeps its place in a list, so that nobody takes it for a sample that was not run."""
-        if not row["damaged_row"]:
+        if not (row["damaged_row"] or suspect):
             with suppress(msgspec.ValidationError):
                 return msgspec.convert({**row, "provisional": bool(row["provisional"])}, ResultRecord)
-        self._database.damaged_record("results", row["id"])
+        if not suspect:
+            self._database.damaged_record("results", row["id"])
         texts = {key: str(row[key]) for key in ("name", "role", "batch")}
         numbers = {key: row[key] if isinstance(row[key], int) else 0 for key in ("id", "batch_id", "method_id")}
         flags = dict.fromkeys(("simulated", "passed", "approved", "provisional", "withdrawn"), False)

@@ -15,6 +15,7 @@ from firmware.records.errors import DamagedRecordError
 from firmware.records.listing import Listing
 from firmware.records.numbering import next_revision
 from firmware.records.packing import as_json, pack, unpack
+from firmware.records.record_names import result_name
 from firmware.records.results import ResultRecord, Results, RevisionRecord, search_text
 from firmware.records.revision import Revision
 
@@ -63,6 +64,7 @@ class Reviser:
         if old["damaged_row"]:
             self._database.reseal("results", result_id)
         self._database.update("results", result_id, **columns)
+        self._database.damaged_records.discard(result_name(result_id))
         stands = bool(signed and before and before.reports_alike(as_stored))
         number = self._add(result_id, revision, last_run, user, reason, signed if stands else None)
 

@@ -74,12 +74,18 @@ class Revision(Struct, frozen=True, kw_only=True):
 
     def reports_alike(self, new: "Revision") -> bool:
         """Whether the figures and the verdict are the same. They are what a person signs."""
-        return self._figures() == new._figures() and self._failed() == new._failed()
+        return (
+            self._figures() == new._figures() and self._failed() == new._failed() and new._remarks() <= self._remarks()
+        )
 
     def _figures(self) -> object:
-        quantities = [(q.key, q.reported, q.unit, q.remark, q.specification) for q in self.sample.quantities]
+        quantities = [(q.key, q.reported, q.unit, q.specification) for q in self.sample.quantities]
         settings = registry.parse_settings(registry.standard(self.standard), self.settings)
         return self.simulated, quantities, self.sample.tables if settings.peak_table_is_result else None
+
+    def _remarks(self) -> set[tuple[str, str]]:
+        """Each is a reservation about a figure. A new one was not signed; one that is gone takes nothing away."""
+        return {(quantity.key, quantity.remark) for quantity in self.sample.quantities if quantity.remark}
 
     def _failed(self) -> list[str]:
         return sorted(check.id for check in self.checks if not check.passed)

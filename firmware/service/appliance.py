@@ -73,7 +73,7 @@ class Appliance:
     def close(self) -> None:
         for courier in self._couriers.values():
             courier.close()
-        self.store.database.checkpoint()
+        self.store.database.checkpoint(last=True)
 
     def control_status(self) -> Status | None:
         try:

@@ -3,7 +3,7 @@
 from msgspec.structs import replace
 
 from firmware.records.batches import RunRecord
-from firmware.records.errors import NotFoundError
+from firmware.records.errors import DamagedRecordError, NotFoundError
 from firmware.records.revision import Revision
 from firmware.records.store import Store
 from methods.results import RunView
@@ -14,7 +14,10 @@ def standards_of(store: Store, revision: Revision) -> list[RunRecord]:
     """The runs of its calibration, which may be in another batch."""
     if revision.calibration_id is None:
         return []
-    labels = store.calibrations.body(revision.calibration_id).runs
+    try:
+        labels = store.calibrations.body(revision.calibration_id).runs
+    except DamagedRecordError:
+        return []
     runs = store.runs.sound_of_batch(store.calibrations.get(revision.calibration_id).batch_id)
     return [run for run in runs if run.label in labels]
 

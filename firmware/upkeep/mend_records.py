@@ -52,9 +52,10 @@ def _mend_row(database: Database, backup: Database, table: str, rowid: int) -> b
     kept = database.value("SELECT seal FROM seals WHERE of_table = ? AND of_row = ?", table, rowid)
     if theirs is None:
         return False
-    # Where the two are the same, it is the seal that is damaged.
+    # Where ours is the same as one that is sound there, it is the seal that is damaged.
+    vouched = ours == theirs and not backup.value(f"SELECT {backup.damaged(table)} FROM {table} WHERE rowid = ?", rowid)
     proven = (each for each in _candidates(ours, theirs) if _seal(database, table, rowid, each) == kept)
-    right = theirs if ours == theirs else next(proven, None)
+    right = theirs if vouched else next(proven, None)
     if right is None:
         return False
     database.execute("SAVEPOINT row")

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import msgspec
 from msgspec import Struct
+from msgspec.structs import replace
 
 from firmware.delivery.ledger import mirror
 from firmware.records.audit import APPLIANCE
@@ -33,7 +34,7 @@ class BackupFile(Struct, frozen=True):
     created_at: str | None = None
     runs: int | None = None
     problems: list[str] = []
-    """The damage that it was made with. Only a check shows that it is sound."""
+    """The damage that it was made with, or that a check has found since. Only a check shows that it is sound."""
 
     @classmethod
     def of(cls, name: str, size_bytes: int, label: Label | None) -> "BackupFile":
@@ -53,6 +54,7 @@ class BackupScheduler:
         self._lock = threading.Lock()
         self._verdicts: Verdicts = {}
         self._suspects: set[int] = set()
+        self._checked: dict[str, list[str]] = {}
         self._unrecorded: tuple[str, _Moment, Findings] | None = None
         """The last backup, if the card was too full to record it."""
 
@@ -82,6 +84,7 @@ class BackupScheduler:
             suspects = set(self._suspects)
             made = back_up_to(store, folder, self._verdicts, suspects)
             self._suspects -= suspects
+            self._checked.clear()
             label, findings = made.label, made.findings
             moment = _Moment(store.clock.boot_id(), store.clock.uptime_s())
             self._unrecorded = (label.created_at, moment, findings)
@@ -105,6 +108,7 @@ class BackupScheduler:
         """The next backup writes again what this finds damaged."""
         found = check_backup(self.path_of(name), self._store)
         self._verdicts.clear()
+        self._checked[name] = found.problems
         if problems := set(found.problems):
             self._suspects.update(run.id for run in raw_runs(self._store) if run.lacking in problems)
         return found
@@ -122,7 +126,8 @@ class BackupScheduler:
     def files(self) -> list[BackupFile]:
         folder = backup_folder_of(self._store)
         found = backups_in(folder) if folder else []
-        return [BackupFile.of(each.path.name, each.size_bytes, each.label) for each in found]
+        files = [BackupFile.of(each.path.name, each.size_bytes, each.label) for each in found]
+        return [replace(file, problems=self._checked.get(file.name) or file.problems) for file in files]
 
     def path_of(self, name: str) -> Path:
         if name not in {file.name for file in self.files()}:

@@ -5,6 +5,7 @@ import random
 import shutil
 import sqlite3
 from contextlib import closing
+from pathlib import Path
 
 import pytest
 
@@ -55,6 +56,7 @@ def test_a_damaged_revision_is_named_and_the_others_are_exported(lab, signed):
     assert problem.startswith("Revision 1 of result 2 is damaged")
     assert signed.refusal(507, "GET", "/results/2") == problem
     assert any("Revision 1 of result 2" in warning for warning in signed.get("/status")["warnings"])
+    assert listed(signed) == {"A": ["1.50"], "B": [], "C": ["1.20"]}
     table = exports_work(signed)
     assert ("1.50" in table, "1.20" in table, "9.00" in table, problem in table) == (True, True, False, True)
 
@@ -114,6 +116,7 @@ def test_damaged_settings_allow_no_approval_until_they_are_saved_again(lab, sign
 def test_a_list_that_was_wrong_before_it_was_sealed_is_found_against_the_revision(lab, signed, change):
     lab.store.database.execute(change)
     assert [problem[:19] for problem in verify_records(lab.store)] == ["Result 2 is damaged"]
+    assert listed(signed)["B"] == []
 
 
 @pytest.mark.parametrize(
@@ -168,6 +171,27 @@ def test_an_older_state_of_a_record_is_never_taken_for_it(lab, signed, tmp_path)
     assert (done.records, [problem[:16] for problem in done.problems]) == ([], ["Run 6 is damaged"])
 
 
+def test_a_backup_that_was_made_with_the_damage_mends_nothing(lab, signed, tmp_path):
+    (sound := tmp_path / "sound.zip").write_bytes(signed.get("/backup.zip"))
+    flip(lab, "runs", "role || fields", 5, b'{"dilution":4')
+    (unsound := tmp_path / "unsound.zip").write_bytes(signed.get("/backup.zip"))
+    done = mended(lab, unsound)
+    assert (done.records, [problem[:16] for problem in done.problems]) == ([], ["Run 5 is damaged"])
+    assert (mended(lab, sound).records, lab.store.runs.get(5).fields["dilution"]) == (["Run 5"], 4)
+
+
+def test_a_damaged_calibration_serves_nobody_and_is_replaced_by_reprocessing(lab, signed):
+    method_id = lab.store.batches.get(1).method_id
+    flip(lab, "calibrations", "body", 1)
+    assert signed.get("/results/3")["reported"]["X"] == "1.20"
+    assert imported_batch(signed, method_id, [sample("D", 150)])["results"] == []
+    signed.post("/batches/1/reprocess", {"reason": "Damage"})
+    lab.step()
+    assert [each["approved"] for each in signed.get("/batches/1")["results"]] == [True, True]
+    assert signed.get("/results/3")["revision"]["calibration_id"] == 2
+    assert imported_batch(signed, method_id, [sample("E", 150)])["results"][0]["passed"]
+
+
 def test_a_damaged_result_holds_up_no_other_delivery(lab, api, tmp_path):
     api("PATCH", "/settings", {"drop_folder": {"enabled": True, "folder": str(tmp_path), "formats": ["json"]}})
     assay(api, sample("A", 150), sample("B", 250))
@@ -179,6 +203,7 @@ def test_a_damaged_result_holds_up_no_other_delivery(lab, api, tmp_path):
 
 def test_a_clean_stop_leaves_every_record_in_the_file_that_the_manual_lists(lab, signed, tmp_path):
     lab.appliance.close()
+    assert Path(f"{lab.store.folder.database}-wal").stat().st_size == 0
     shutil.copytree(lab.folder, tmp_path / "copy", ignore=shutil.ignore_patterns("*-wal", "*-shm"))
     with Store(tmp_path / "copy") as copy:
         assert (verify(copy).runs, verify(copy).problems) == (6, [])

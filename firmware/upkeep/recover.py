@@ -11,6 +11,7 @@ from pathlib import Path
 import msgspec
 
 from firmware.control.protocol import Column
+from firmware.control.unannounced import waiting
 from firmware.durable import replacing
 from firmware.journal.summary import Summary, read_summary
 from firmware.records.audit import APPLIANCE
@@ -23,7 +24,7 @@ from firmware.records.recovered import Recovered
 from firmware.records.store import Store
 from firmware.records.wall_clock import restamp
 from firmware.service.analyst import Analyst
-from firmware.service.context import RunContext
+from firmware.service.context import RunContext, context_of, keep_context
 from firmware.service.raw import checksum
 from firmware.upkeep.succession import after_recovery
 from firmware.upkeep.used_numbers import number_after
@@ -44,10 +45,12 @@ def recover(source: Path, target: Path) -> Recovery:
     if target.exists() and any(target.iterdir()):
         raise StorageError(f"{target} is not empty. Name a new folder for the recovered records.")
     recovery, found = Recovery(), []
-    for path in DataFolder(source).journals():
+    for path in (*DataFolder(source).journals(), *waiting(DataFolder(source).control)):
         try:
             summary = read_summary(path)
-            found.append((msgspec.convert(summary.header.context, RunContext), summary, path))
+            # An unannounced run has two names for a moment while it is adopted.
+            if not (summary.header.unannounced and any(summary.header == each.header for _, each, _ in found)):
+                found.append((context_of(path, summary.header), summary, path))
         except (InputError, OSError, msgspec.ValidationError) as error:
             recovery.unreadable.append(f"{path}: {error}")
     if not found:
@@ -127,6 +130,7 @@ def _batch(store: Store, method: MethodVersion, context: RunContext, summary: Su
         method_version=method.version,
         settings=context.method.settings,
         state="finished",
+        recording=context.recording,
         manual=False,
         operator=context.operator,
         created_at=restamp(summary.header.started_at),
@@ -142,6 +146,9 @@ def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary
             id=_free_id(store, path),
             uid=summary.header.run_id,
             position=context.position,
+            tray=context.tray,
+            comment=context.comment,
+            lot=context.lot and as_json(context.lot),
             state="complete" if summary.ending and summary.ending.outcome == "complete" else "interrupted",
             sequence=store.runs.last_sequence() + 1,
             operator=context.operator,
@@ -157,6 +164,8 @@ def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary
         store.journal(run).parent.mkdir(parents=True, exist_ok=True)
         with path.open("rb") as old, replacing(store.journal(run)) as new:
             shutil.copyfileobj(old, new)
+        if summary.header.context.get("batch_uid") != context.batch_uid or context.recording:
+            keep_context(store, run)
         store.audit.record(APPLIANCE, "run.recover", f"run {run.id}", new={"sha256": run.sha256})
         return run
 
@@ -164,6 +173,7 @@ def _run(store: Store, batch: BatchRecord, context: RunContext, summary: Summary
 def _free_id(store: Store, path: Path) -> int | None:
     """Printed reports name runs by number, so a run keeps its own where it can."""
     number = path.name.partition("-")[0]
-    if number.isdecimal() and not store.database.value("SELECT 1 FROM runs WHERE id = ?", int(number)):
+    numbered = number.isdecimal() and path.parent.parent.name == "runs"
+    if numbered and not store.database.value("SELECT 1 FROM runs WHERE id = ?", int(number)):
         return int(number)
     return None

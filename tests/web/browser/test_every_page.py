@@ -14,7 +14,7 @@ PAGES = [
     *("batches", "batches/new", "batches/new?method=2", "batches/1", "batches/2", "runs", "runs/2", "runs/3"),
     *("results", "results/1", "quality", "calibrations", "calibrations/1", "methods", "methods/1", "methods/3"),
     *("settings", "settings/laboratory", "settings/tests", "settings/training", "settings/system", "settings/users"),
-    *("settings/delivery", "settings/backup", "settings/audit", ""),
+    *("settings/delivery", "settings/backup", "settings/audit", "materials", ""),
 ]
 SERIOUS = """async () => (await axe.run(document, { resultTypes: ["violations"] })).violations
   .filter(({ impact }) => ["serious", "critical"].includes(impact))

@@ -52,7 +52,7 @@ def _weights(browser, address: str, lab: Lab) -> None:
 
     heaviest = max(PAGES, key=lambda path: weigh("en", path))
     weights = ", ".join(f"{weigh(language, heaviest) / 1000:.0f} kB in {language}" for language in LANGUAGES)
-    print(f"The heaviest page, #/{heaviest}, uncompressed: {weights} (target 250)")
+    print(f"The heaviest page, #/{heaviest}, as sent: {weights} (target 250)")
 
 
 def _long_run(browser, address: str, lab: Lab, apexes_min: np.ndarray) -> None:

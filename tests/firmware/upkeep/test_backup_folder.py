@@ -89,7 +89,9 @@ def test_rot_on_the_stick_is_found_and_healed(api, stick, spoil):
     first = back_up(api)
     spoil(shared_runs(stick)[1])
     assert checked(api, first) == ["It has no whole copy of Run 2."]
+    assert api.get("/backups")["backups"][0]["problems"] == ["It has no whole copy of Run 2."]
     back_up(api)
+    assert api.get("/backups")["backups"][1]["problems"] == []
     assert checked(api, first) == []
     assert ("written again: 1" in warnings(api)) == (spoil is not Path.unlink)
 

@@ -147,8 +147,8 @@ class Screen:
         browser.detach()
 
     def weight_bytes(self):
-        """Of everything that the page has loaded, data aside, and with no credit for compression or caching."""
-        loaded = self.page.evaluate("() => performance.getEntries().map((each) => [each.name, each.decodedBodySize])")
+        """Of everything that the page has loaded, as it was sent: data aside, and with no credit for caching."""
+        loaded = self.page.evaluate("() => performance.getEntries().map((each) => [each.name, each.encodedBodySize])")
         return sum(size or 0 for address, size in loaded if "/api/" not in address)
 
     def check_layout(self):

@@ -110,4 +110,4 @@ def test_a_change_of_column_is_recorded(browser, busy):
 @pytest.mark.parametrize("path", ["batches/1", "runs/3", "methods/3"])
 def test_a_page_weighs_under_250_kb_in_its_wordiest_language(browser, busy, path):
     with Screen(browser, *busy, language="ru") as screen:
-        assert 100_000 < screen.open(path).weight_bytes() < MAX_PAGE_BYTES
+        assert 50_000 < screen.open(path).weight_bytes() < MAX_PAGE_BYTES

@@ -88,7 +88,7 @@ export function provenance({ result, revision, revisions, number, designation, s
   const runLinks = (ids) => ids.length > 0 && h("span", ids.map(runLink));
   const others = revision.other_inputs.map((run) => run.id).filter((id) => !standards.includes(id));
   const record = card(
-    t("Record"),
+    t("Particulars"),
     facts([
       [t("Standard"), designation],
       [t("Method"), inline(method, `#/methods/${revision.method_id}?version=${revision.method_version}`)],

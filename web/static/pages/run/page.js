@@ -239,7 +239,7 @@ function peakTable(view, unit, viewer) {
 function record({ run, column, view, signal, signals }, schema) {
   const [edits, names] = ["edits", "peak_names"].map((name) => run.fields[fieldOf(name, signal)] ?? []);
   return card(
-    t("Record"),
+    t("Particulars"),
     facts([
       [t("Batch"), !run.recording && link(run.batch, `#/batches/${run.batch_id}`, { kind: "inline" })],
       [t("Operator"), run.operator],

@@ -1,5 +1,6 @@
 """A run may hold two detectors' signals. The standards and the checks are given one at a time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any, TypeVar
 
@@ -62,8 +63,23 @@ def batch_on(batch: Batch, signal: int) -> Batch:
     settings = batch.settings if len(batch.settings.signals) > 1 else batch.settings.on_signal(signal)
     if signal == 1:
         return replace(batch, settings=settings, runs=runs)
+    _require_same_order(batch.runs)
     # What is remembered of the column was seen by the first detector.
     return replace(batch, settings=settings, runs=runs, passed_before=frozenset(), named_before=None)
+
+
+def _require_same_order(runs: Sequence[Run]) -> None:
+    """Exports of two days may list the same detectors the other way round."""
+    labels = {(run.trace.name, run.trace.second.name): run.label for run in runs if run.trace and run.trace.second}
+    for (first, second), label in labels.items():
+        if first != second and (other := labels.get((second, first))):
+            raise InputError(
+                say(
+                    "{run} and {other} have their two signals the other way round. Choose the channels of one of them.",
+                    run=label,
+                    other=other,
+                )
+            )
 
 
 def _run_on(run: Run, signal: int) -> Run:

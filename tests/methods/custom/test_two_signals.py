@@ -156,3 +156,10 @@ def test_a_name_given_by_hand_stays_on_its_signal():
     assert result.samples[0].values["CO"] == pytest.approx(6, rel=0.01)
     assert result.samples[0].values["C2H6"] == pytest.approx(2, rel=0.01)
     assert result.departures == ["On signal 2: In Run 4, these peaks were named by hand: CO."]
+
+
+def test_detectors_in_the_other_order_are_refused():
+    trace = gas(9, **AMOUNTS)
+    swapped = replace(trace.second, second=replace(trace, second=None))
+    with pytest.raises(InputError, match="Run 3 and Run 4 have their two signals the other way round"):
+        computed([*standards(), sample(swapped)])

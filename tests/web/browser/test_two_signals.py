@@ -75,6 +75,7 @@ def test_a_run_that_was_only_listened_to_is_used_and_named_from_its_pages(browse
             screen.sees("What the GC was set to")
             expect(screen.page.get_by_text("Oven temperature")).to_have_count(0)
             screen.tap("Show")
+            expect(screen.page.locator(".hint")).to_be_in_viewport(ratio=1)
             screen.check_layout()
             screen.tap("Use it as it is")
             screen.tap("The last peak was out")

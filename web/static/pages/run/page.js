@@ -54,6 +54,8 @@ export async function show(page) {
   const { run, view } = detail;
   const { roles } = standards[detail.standard];
   const [head, notices, stage, below] = [h("div.sticky"), h("div.stack"), h("div.stage"), h("div.stack")];
+  // Inside the stage, they take their room from the chart, and a peak's figures stay on the screen.
+  const offers = h("div.offers");
   function top(...actions) {
     const { run } = detail;
     return heading(runTitle(run), {
@@ -71,7 +73,8 @@ export async function show(page) {
     const dated = asIn.result || detail.stale_edits.length > 0 || (view && view.integrator_version !== detail.integrator_version);
     const history = dated && (await import("./history.js"));
     if (asIn.result) fill(notices, history.revisionNotice(detail, asIn.revision));
-    else fill(notices, dated && history.staleEditsNotice(detail), await offeredActions(detail));
+    else fill(notices, dated && history.staleEditsNotice(detail));
+    fill(offers, !asIn.result && (await offeredActions(detail)));
     fill(
       below,
       !asIn.result && dated && history.integratorNotice(detail),
@@ -107,6 +110,7 @@ export async function show(page) {
           : t("Nothing has been recorded yet."),
       ),
     );
+  stage.prepend(offers);
   await drawDetails();
   const wanted = viewer && peakAt(view, Number(page.query.peak));
   const suspect = viewer && view?.suspect.find((span) => span.start_min <= page.query.peak && page.query.peak <= span.end_min);

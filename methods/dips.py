@@ -1,13 +1,16 @@
-"""The search for upsets takes the lowest stretch of a signal for its baseline, which a negative compound is not."""
+"""Where a method expects a negative peak, the lowest stretch of a signal is not its baseline."""
 
 from dataclasses import replace
 
 import numpy as np
 
 from methods.scrutiny.checks import mended
+from methods.scrutiny.cliffs import noise_of
 from methods.scrutiny.signal import Inspected
 from methods.standard import Batch
 from methods.trace import Floats, Trace
+
+_BESIDE_MIN, _DIP_NOISES = 0.5, 12.0
 
 
 def mended_with_dips(batch: Batch) -> tuple[Batch, dict[int, Inspected]]:
@@ -27,6 +30,19 @@ def mended_with_dips(batch: Batch) -> tuple[Batch, dict[int, Inspected]]:
         for index, run in enumerate(batch.runs)
     ]
     return replace(batch, runs=runs), inspections
+
+
+def dip_near(trace: Trace, due_min: float, reach_min: float) -> float | None:
+    """The time of the lowest slice there, if it lies clearly below the baseline on both sides."""
+    time_min, signal = trace.time_min, trace.signal
+    if not (near := np.flatnonzero(np.abs(time_min - due_min) <= reach_min)).size:
+        return None
+    lowest, beside = int(near[signal[near].argmin()]), round(60 * max(3 * reach_min, _BESIDE_MIN) / trace.step_s)
+    sides = signal[max(lowest - beside, 0) : lowest + 1], signal[lowest : lowest + beside + 1]
+    # Peaks only raise a side, so its lower quartile is the baseline.
+    before, after = (np.quantile(side, 0.25) for side in sides)
+    deep = min(before, after) - signal[lowest] > _DIP_NOISES * noise_of(signal) + abs(before - after)
+    return float(time_min[lowest]) if deep else None
 
 
 def _lift(trace: Trace, windows_min: list[tuple[float, float]]) -> Floats:

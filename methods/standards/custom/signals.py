@@ -7,6 +7,7 @@ import numpy as np
 from msgspec import structs
 
 from methods.acceptance import AcceptedPeak, accepted_reasons
+from methods.dips import dip_near
 from methods.findings import fault
 from methods.integration import trace_of
 from methods.integrator.model import Peak
@@ -15,7 +16,7 @@ from methods.results import Check, Span
 from methods.signals import about_signal
 from methods.standard import Run
 from methods.standards.custom.reading import Reading, read_run
-from methods.standards.custom.settings import CustomSettings
+from methods.standards.custom.settings import NEAR_WINDOWS, CustomSettings
 from methods.text import say
 
 
@@ -69,7 +70,25 @@ def _read(run: Run, index: int, settings: CustomSettings, sample: str | None) ->
         for each in settings.compounds
         if (peak := reading.found.get(each.name)) and peak.negative != each.negative
     ]
-    return replace(reading, checks=[*reading.checks, *upside_down])
+    missed = [
+        _missed_dip(run, each.name, time_min, sample)
+        for each in settings.compounds
+        if each.negative and each.name in reading.absent_min
+        if (time_min := dip_near(trace_of(run), reading.absent_min[each.name], NEAR_WINDOWS * each.window_min))
+        if not any(peak.name and peak.negative and peak.start_min < time_min < peak.end_min for peak in reading.peaks)
+    ]
+    return replace(reading, checks=[*reading.checks, *upside_down, *missed])
+
+
+def _missed_dip(run: Run, name: str, time_min: float, sample: str | None) -> Check:
+    message = say(
+        "{run} has no peak for {key}, but its signal dips at {time:.2f} min. "
+        "Add or name that peak by hand, and check the baselines beside it.",
+        run=run.label,
+        key=name,
+        time=time_min,
+    )
+    return fault("identification", message, sample=sample)
 
 
 def _wrong_way_up(run: Run, name: str, peak: Peak, sample: str | None) -> Check:

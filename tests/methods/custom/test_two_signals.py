@@ -163,3 +163,13 @@ def test_detectors_in_the_other_order_are_refused():
     swapped = replace(trace.second, second=replace(trace, second=None))
     with pytest.raises(InputError, match="Run 3 and Run 4 have their two signals the other way round"):
         computed([*standards(), sample(swapped)])
+
+
+def test_hydrogen_that_is_not_there_reads_zero_and_passes():
+    result = computed([*standards(), sample(gas(9, **AMOUNTS | {"H2": 0}))])
+    assert (result.samples[0].values["H2"], failed(result)) == (0, [])
+
+
+def test_a_dip_that_has_no_peak_is_no_silent_zero():
+    result = computed([*standards(), sample(second_edits=[{"action": "delete", "rt_min": 0.5}])])
+    assert any("no peak for H2, but its signal dips at 0.50 min" in check.message for check in failed(result))

@@ -22,6 +22,7 @@ MODULES = (
     "shoulders",
     "limits",
     "baseline",
+    "clusters",
     "row",
     "riders",
     "doubt",

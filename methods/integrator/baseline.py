@@ -4,6 +4,8 @@ It is pressed hard in a wide gap between two peaks, and hardly at all in a narro
 where there is room for a baseline, and runs straight beneath a cluster.
 """
 
+from typing import NamedTuple
+
 import numpy as np
 
 from methods.integrator.noise import Noise
@@ -19,6 +21,12 @@ LEAST_PRESSURE = 3e-6
 """In any valley. It does not bend the string under a few peaks, but lifts it to the hump under a long crowd."""
 MOST_TAILING = 2.5
 """A flank that is more than this many times as long as a Gaussian's runs on as baseline does."""
+FOOTING_ROOM = 5.0
+"""A foot stands on baseline if the signal runs on in line with both feet for this many widths."""
+FOOTING_SLACK = 0.008
+"""It may waver by this share of the peak's height, beyond its noise."""
+FOOTING_PRESSURE = 0.1
+"""At such a foot, in units of the peak's own height over its width."""
 MOST_BOW = 0.5
 """A bow deeper than this share of the peak's height is not believed: it comes from other peaks beside it."""
 BOW_EVIDENCE = 8.0
@@ -32,6 +40,35 @@ FIRM = 4
 """No more pressure is ever needed, since the normalised signal cannot change by more than 2 in a slice."""
 _SIDE = np.array([[0], [1]])
 _NEAR_AND_FAR = np.array([0.25, 0.75])[:, None, None]
+_BEYOND = np.linspace(0.0, 1.0, 9)[:, None, None]
+
+
+class Sizes(NamedTuple):
+    """Of peaks as they are drawn."""
+
+    at: Floats
+    height: Floats
+    widths: Floats
+    """Of the Gaussians that have the areas of the front and of the back."""
+
+
+def beyond_feet(slices: Slices, noise: Noise, sizes: Sizes, feet: Floats) -> tuple[Floats, Floats]:
+    """How far the signal beyond each foot wavers about the line through both, and how far it falls below it."""
+    width = sizes.widths.mean(axis=0)
+    box = np.maximum(FOOTING_ROOM * width / (_BEYOND.size - 1), 1.0)
+    beyond = OUTWARD * FOOTING_ROOM * width * _BEYOND
+    levels = slices.mean(feet + beyond, box)
+    off = levels - beyond * (levels[0, 1] - levels[0, 0]) / (feet[1] - feet[0])
+    scatter = 2 * noise.of_mean(box, sizes.at)
+    fall = np.maximum(off[0] - off.min(axis=0) - 2 * scatter, 0.0)
+    return np.sqrt(np.maximum(off.var(axis=0) - scatter**2, 0.0)), fall
+
+
+def footing(sizes: Sizes, waver: Floats) -> Floats:
+    """The pressure at each foot beyond which the signal runs on straight, whatever faint or broad apex is near."""
+    odds = np.minimum(waver / (FOOTING_SLACK * sizes.height), 1e3) ** 8
+    pressure: Floats = FOOTING_PRESSURE / (1 + odds) * sizes.height / sizes.widths.mean(axis=0)
+    return pressure
 
 
 def pressures(tops: Tops, widths: Floats) -> Floats:
@@ -47,13 +84,13 @@ def pressures(tops: Tops, widths: Floats) -> Floats:
 
 
 def pressed_string(limits: Floats, levels: Floats, pressure: Floats) -> Floats:
-    """The string's level at the limits, where the signal has these `levels`. It is held at the first and the last.
+    """The string's level at the limits, each with the signal's level and a pressure. It is held at both ends.
 
     With the shape that the pressure gives a free string taken off the signal, the string is its lower convex hull.
     """
     places, signal = limits.T.ravel(), levels.T.ravel()
     lifted = signal.copy()
-    lifted[2:] += (np.minimum(pressure, FIRM).repeat(2).cumsum() * (places[2:] - places[1:-1])).cumsum()
+    lifted[2:] += (np.minimum(pressure.T.ravel()[1:-1], FIRM).cumsum() * (places[2:] - places[1:-1])).cumsum()
     xs: list[float] = []
     ys: list[float] = []
     for x, y in zip(places.tolist(), lifted.tolist(), strict=True):

@@ -5,19 +5,25 @@ import math
 import numpy as np
 
 from methods.integrator.noise import Noise
-from methods.integrator.row import Row
+from methods.integrator.row import Row, at_limits
 from methods.integrator.spans import Cause, Span
 from methods.text import say
 from methods.trace import Floats
 
 DOUBTFUL = 0.05
 """A peak is doubtful where its uncertainty is more than this share of its area."""
-OTHER_ZEAL = 2.0
+OTHER_ZEAL = 1.5
 """The other reasonable baselines take a flank for spent at this many times more or less."""
-OTHER_PRESSURE = 10.0
+OTHER_PRESSURE = 4.0
 """And they are pressed this many times more or less."""
 DROP_LINE = 0.3
 """A drop line can be this many widths from where it would share the area rightly."""
+TAIL_LEFT = 0.5
+"""A far taller neighbour's tail runs on beneath a peak for this share of that neighbour's width."""
+UNEVEN = 0.2
+"""The baseline under a peak can be off by this share of what the signal beyond its feet strays from it."""
+_NEIGHBOURS = 0.1
+"""What wavers by more than this share of a peak's height is other peaks, and no baseline."""
 
 _REASONS: dict[Cause, str] = {
     "noise": say("The peak is so faint that the noise moves its area."),
@@ -41,14 +47,31 @@ def doubts(row: Row, noise: Noise, size: int) -> list[dict[Cause, float]]:
     at_end = (usual.limits < 1) | (usual.limits > size - 1)
     causes: dict[Cause, Floats] = {
         "noise": length * scatter,
-        "baseline": usual.misfit * length * 2 / 3,
+        "baseline": np.maximum(usual.misfit * 2 / 3, UNEVEN * _unevenness(row)) * length,
         "limits": moved * ~in_valley,
         "valley": moved * in_valley,
-        "drop line": DROP_LINE * tops.width * np.hypot(*depth),
+        "drop line": np.hypot(*(depth * np.maximum(DROP_LINE * tops.width, _tails(row)))),
         "shoulder": tops.close_call,
         "cut short": (at_end * np.maximum(usual.level - usual.base[::-1], 0.0)).sum(axis=0) * length / 2,
     }
     return [dict(zip(causes, areas, strict=True)) for areas in np.array(list(causes.values())).T.tolist()]
+
+
+def _unevenness(row: Row) -> Floats:
+    """Ripple shows on both sides of a peak. A knee, a step or an undershoot takes the signal down on one."""
+    on_signal = (row.drawing.level - row.drawing.base <= row.drawing.error).all(axis=0)
+    waver = row.waver.min(axis=0)
+    strays = waver * (waver < _NEIGHBOURS * row.sizes.height) + row.fall.max(axis=0)
+    # A bow may be a knee, which is sharper.
+    uneven: Floats = on_signal * (strays + np.abs(row.drawing.sag))
+    return uneven
+
+
+def _tails(row: Row) -> Floats:
+    """At each limit, how far the taller peak's tail reaches past it, less what the other's gives back."""
+    before, after, widths = row.tops.height[:-1], row.tops.height[1:], row.sizes.widths
+    taller = np.where(before > after, widths[1, :-1], widths[0, 1:])
+    return at_limits(TAIL_LEFT * taller * np.abs(before - after) / np.maximum(before, after))
 
 
 def judge(span: Span, area: float, scatter: float) -> tuple[float, str]:

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.integrator.baseline import FIRM, bowed, pressed_string, pressures
+from methods.integrator.baseline import FIRM, Sizes, beyond_feet, bowed, footing, pressed_string, pressures
+from methods.integrator.clusters import Clusters, find_clusters
 from methods.integrator.limits import MARGIN, Flanks
 from methods.integrator.noise import Noise
 from methods.integrator.shoulders import Tops
@@ -13,6 +14,10 @@ from methods.trace import Floats
 
 SUNK = 3.0
 """The baseline passes below a limit where it is lower by this many times the noise."""
+PLAIN = 60.0
+"""A peak this many times as high as the noise keeps its drop line, however tall its neighbour."""
+SHOWS = 0.05
+"""That is, where the signal beyond the neighbour's foot wavers by this share of its height."""
 _WHOLE = 5
 """A peak that is fewer widths than this from an end of the run is cut short."""
 
@@ -39,6 +44,13 @@ class Drawing(NamedTuple):
         return length
 
 
+def at_limits(gaps: Floats | Bools) -> Floats:
+    """What holds in each gap, at the fronts and the backs that face it."""
+    limits = np.zeros((2, gaps.size + 1))
+    limits[0, 1:] = limits[1, :-1] = gaps
+    return limits
+
+
 class Row:
     """In a `tied` gap two peaks share a drop line. In a `pegged` one the baseline goes through their valley."""
 
@@ -49,10 +61,22 @@ class Row:
         self._lesser = np.arange(area.size - 1) + (area[1:] < area[:-1])
         self._box = np.maximum(np.minimum(tops.width[1:], tops.width[:-1]) / 2, 1.0)
         self._pegged, self._sunk = pegged, tied
-        self._pressure = pressures(tops, tops.widths) * ~tied
-        self.drawing = first = self._draw(*self._flanks.tangent(area), 0.0, 1.0)
-        widths = self._flanks.widths(first.spent, (first.base[1] - first.base[0]) / first.length, tops.height)
-        self._pressure = pressures(tops, np.maximum(widths, tops.widths)) * ~tied
+        self._clusters = Clusters(tied, pegged)
+        self._pressure = at_limits(pressures(tops, tops.widths))
+        spent, slope = self._flanks.tangent(area)
+        self.drawing = first = self._draw(spent, slope, 0.0, 1.0)
+        widths = self._flanks.widths(spent, (first.base[1] - first.base[0]) / first.length, tops.height)
+        self.sizes = sizes = self._sizes()
+        feet = tops.at + OUTWARD * self._flanks.feet(spent, slope, 0.0, tops.height, tops.width)
+        self._pressure = at_limits(pressures(tops, np.maximum(widths, tops.widths)))
+        self.waver, self.fall = beyond_feet(slices, noise, sizes, feet)
+        across = slices.facing(np.array((sizes.height, sizes.height)))
+        crowded = (across > PLAIN * noise.rms) & (self.waver > SHOWS * across)
+        self._pressure += footing(sizes, self.waver) * ~crowded
+        if not pegged.all():
+            levels = self._held(first.limits, first.level)
+            carried, flat = find_clusters(slices, sizes, first.limits, levels, self._pressed(1.0), pegged)
+            self._clusters = Clusters(tied | carried, flat & ~tied)
         for _ in range(2):
             # Where the baseline passes below both feet, the signal between them belongs to the two peaks.
             sunk = self.drawing.level - self.drawing.base > SUNK * self.drawing.error
@@ -66,6 +90,21 @@ class Row:
         curve = 4 * last.sag / length**2
         slope = (last.base[1] - last.base[0]) / length + curve * (2 * self.tops.at - last.limits[0] - last.limits[1])
         return self._draw(self._flanks.spent(self._area, last.spent, slope, zeal), slope, curve, firmness)
+
+    def _sizes(self) -> Sizes:
+        """The curvature of a top says little of a peak that is fused or lopsided, so its drawing is measured."""
+        tops, drawing, slices = self.tops, self.drawing, self._slices
+        base = drawing.base[0] + (drawing.base[1] - drawing.base[0]) * (tops.at - drawing.limits[0]) / drawing.length
+        height = np.maximum(slices.mean(tops.at, np.maximum(tops.width, 1.0)) - base + drawing.sag, tops.height / 2)
+        halves = OUTWARD * (slices.integral(drawing.limits) - slices.integral(tops.at))
+        halves -= np.abs(drawing.limits - tops.at) * ((base + drawing.base) / 2 - drawing.sag * 2 / 3)
+        return Sizes(tops.at, height, np.maximum(halves / (1.25 * height), tops.width / 2))
+
+    def _pressed(self, firmness: float) -> Floats:
+        """The pressure at each limit. A slacker string is also carried past the flat that ends a cluster."""
+        carried, flat = self._clusters
+        pegged, free = (self._pegged | flat, carried) if firmness >= 1 else (self._pegged, carried | flat)
+        return np.where(at_limits(pegged), FIRM, firmness * self._pressure * at_limits(~free))
 
     def _draw(self, spent: Floats, slope: Floats, curve: Floats | float, firmness: float) -> Drawing:
         at, slices = self.tops.at, self._slices
@@ -81,8 +120,7 @@ class Row:
         box[1, :-1], box[0, 1:] = np.maximum(box[1, :-1], self._box), np.maximum(box[0, 1:], self._box)
         # A mean lies above a baseline that curves upward.
         level, error = slices.mean(limits, box) - curve * box**2 / 12, self._noise.of_mean(box, at)
-        pressure = np.where(self._pegged, FIRM, firmness * self._pressure)
-        base = pressed_string(limits, self._held(limits, level), pressure)
+        base = pressed_string(limits, self._held(limits, level), self._pressed(firmness))
         base, sag, misfit = bowed(slices, self._noise, self.tops, limits, base, fused & (level - base > error)[1, :-1])
         sums = slices.integral(limits)
         area = sums[1] - sums[0] - (limits[1] - limits[0]) * ((base[0] + base[1]) / 2 - sag * 2 / 3)

@@ -188,7 +188,6 @@ FREE_ACIDS = {
     "i-C6": 3.56,
     "n-C6": 4.24,
 }
-CLIMBS = pytest.mark.xfail(strict=True, raises=AssertionError, reason="The baseline climbs to the acids' low valleys.")
 
 
 def gost_25219_repeatability(share_pct):
@@ -208,7 +207,7 @@ def assert_free_acids_agree_with_the_vendor(number, **method):
 
 
 @needs_shared
-@pytest.mark.parametrize("number", [0, pytest.param(1, marks=CLIMBS), pytest.param(2, marks=CLIMBS)])
+@pytest.mark.parametrize("number", range(3))
 def test_real_free_acids_agree_with_the_vendors_areas(number):
     assert_free_acids_agree_with_the_vendor(number)
 

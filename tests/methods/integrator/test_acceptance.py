@@ -34,9 +34,7 @@ def test_a_trace_with_known_areas(name):
     assert [peak for peak in peaks if peak.rt_min > expected["no_other_peaks_after_min"]] == []
 
 
-@pytest.fixture(scope="module")
-def shares():
-    """Of the vendors' peaks: those found, and those within 2 % of the vendor's area."""
+def test_agreement_with_the_vendors():
     found, agreeing = [], []
     for folder in sorted((SHARED / "real" / "vendor").iterdir()):
         table, peaks = json.loads((folder / "vendor.json").read_text()), peaks_of(folder)
@@ -44,17 +42,5 @@ def shares():
         errors = [peak.area / row["area"] - 1 for row, peak in pairs if abs(peak.rt_min - row["rt_min"]) <= 0.03]
         found.append(len(errors) / len(table))
         agreeing.append(sum(abs(error) <= 0.02 for error in errors) / len(table))
-    return mean(found), mean(agreeing)
-
-
-@pytest.mark.xfail(strict=True, raises=AssertionError, reason="Fewer than 70 % of the areas agree with the vendors'.")
-def test_agreement_with_the_vendors(shares):
-    found, agreeing = shares
-    assert found >= 0.97
-    assert agreeing >= 0.70
-
-
-def test_agreement_with_the_vendors_stays_above_a_floor_that_is_short_of_the_target(shares):
-    found, agreeing = shares
-    assert found >= 0.97
-    assert agreeing >= 0.58
+    assert mean(found) >= 0.97
+    assert mean(agreeing) >= 0.70

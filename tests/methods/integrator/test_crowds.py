@@ -79,3 +79,13 @@ def test_the_stairs_of_a_converter_that_is_read_too_often_are_not_counted_as_pea
     signal = np.repeat(build(shapes, times(120)).trace.signal, 3)
     peaks = integrate(trace_of(signal, 15))
     assert [peak.area for peak in peaks] == pytest.approx([10_000] * 100, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_one_baseline_is_carried_under_a_cluster_whose_tails_never_quite_die_away(seed):
+    places, areas = (100, 128, 156, 184, 212, 240), (1500, 1200, 800, 400, 150, 60)
+    cores = [Shape(at, 0.93 * area, 2, 1) for at, area in zip(places, areas, strict=True)]
+    tails = [Shape(at, 0.07 * area, 2, 25) for at, area in zip(places, areas, strict=True)]
+    peaks = integrate(build(cores + tails, times(10), seed=seed).trace)
+    assert [peak.code for peak in peaks[:3]] == ["BV", "VV", "VV"]
+    assert sum(peak.area for peak in peaks) == pytest.approx(sum(areas), rel=0.02)

@@ -45,3 +45,18 @@ def test_a_small_peak_behind_a_high_drop_line_is_doubtful_and_its_large_neighbou
 def test_a_peak_that_holds_a_shoulder_is_marked():
     plain, with_one = integrate(build([Shape(100, 500, 2), Shape(300, 500, 2), Shape(305.6, 150, 2)], times(10)).trace)
     assert (plain.shoulder, with_one.shoulder) == (False, True)
+
+
+@pytest.mark.parametrize(("slope", "knee_s"), [(-0.3, 294), (-0.3, 300), (0.3, 300)])
+def test_a_knee_in_the_baseline_under_a_peak_is_not_silent(slope, knee_s):
+    knee = slope * np.logaddexp(0, times(10, 10) - knee_s)
+    peak = min(
+        integrate(build([Shape(300, 50, 2)], times(10, 10), 5 + knee).trace), key=lambda peak: abs(peak.rt_min - 5)
+    )
+    assert peak.doubtful or peak.area == pytest.approx(50, rel=0.05)
+
+
+@pytest.mark.parametrize(("area", "after_s", "tau_s"), [(100, 18, 4), (200, 18, 4), (100, 24, 10), (200, 18, 10)])
+def test_a_drop_line_that_gives_a_peak_its_neighbours_tail_is_not_silent(area, after_s, tau_s):
+    _, small = integrate(build([Shape(300, 2000, 2, tau_s), Shape(300 + after_s, area, 1.5)], times(10, 10)).trace)
+    assert small.doubtful or small.area == pytest.approx(area, rel=0.05)

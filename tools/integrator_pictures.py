@@ -81,6 +81,14 @@ def baseline() -> Figure:
     return figure
 
 
+def clusters() -> Figure:
+    figure, (axes,) = sheet()
+    peaks = list(zip(range(100, 250, 28), (1500, 1200, 800, 400, 150, 60), strict=True))
+    shapes = [Shape(at, share * area, 2, tau_s) for at, area in peaks for share, tau_s in ((0.93, 1), (0.07, 25))]
+    with_peaks(axes, build(shapes, times(10)).trace, "The valleys are tails, and get drop lines", (1, 5.5), (4, 20))
+    return figure
+
+
 def riders() -> Figure:
     figure, (axes,) = sheet()
     shapes = [Shape(60, 20_000, 2, 30), Shape(120, 120, 1.5), Shape(160, 90, 1.5), Shape(168, 90, 1.5)]
@@ -101,5 +109,5 @@ def doubt() -> Figure:
 
 
 if __name__ == "__main__":
-    for picture in (noise, detection, limits, baseline, riders, doubt):
+    for picture in (noise, detection, limits, baseline, clusters, riders, doubt):
         picture().savefig(IMAGES / f"integrator-{picture.__name__}.png", dpi=100, metadata={"Software": None})

@@ -24,8 +24,8 @@ NEARLY_DOWN = 0.25
 """A flat valley ends the cluster if it is below this share of the rise."""
 RETURN = 0.4
 """The baselines before and after a cluster differ by less than this share of the rise."""
-TALL = 5.0
-"""And some of its peaks are this many times as high as the rise."""
+TALL = 30.0
+"""And some of its peaks are this many times as high as the rise is on average."""
 _FEWEST_TALL = 3
 _BESIDE = np.array((np.arange(1, 7), -np.arange(6)))[:, None]
 """The peaks after a gap and those before it, counted from the one before it."""
@@ -71,7 +71,9 @@ def find_clusters(
     base, first, rise = released()
     counts = np.diff(first, append=valley.size + 1)
     real = np.abs(base[0, first] - base[1, first + counts - 1]) < RETURN * rise
-    real &= np.add.reduceat(sizes.height > TALL * rise.repeat(counts), first, dtype=np.intp) >= _FEWEST_TALL
+    length = limits[1] - limits[0] + 1e-6
+    mean = np.add.reduceat((usual - base).mean(axis=0) * length, first) / np.add.reduceat(length, first)
+    real &= np.add.reduceat(sizes.height > TALL * mean.repeat(counts), first, dtype=np.intp) >= _FEWEST_TALL
     carried &= real.repeat(counts)[:-1]
     return Clusters(carried, flat & np.append(False, carried[:-1]))
 

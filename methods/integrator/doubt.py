@@ -14,9 +14,11 @@ DOUBTFUL = 0.05
 """A peak is doubtful where its uncertainty is more than this share of its area."""
 OTHER_ZEAL = 1.5
 """The other reasonable baselines take a flank for spent at this many times more or less."""
-OTHER_PRESSURE = 4.0
+OTHER_PRESSURE = 3.0
 """And they are pressed this many times more or less."""
-DROP_LINE = 0.3
+OWN_NOISE = 0.6
+"""Noise moves those other drawings too, so only this share of it is counted again."""
+DROP_LINE = 0.2
 """A drop line can be this many widths from where it would share the area rightly."""
 TAIL_LEFT = 0.5
 """A far taller neighbour's tail runs on beneath a peak for this share of that neighbour's width."""
@@ -46,7 +48,7 @@ def doubts(row: Row, noise: Noise, size: int) -> list[dict[Cause, float]]:
     scatter = np.sqrt(np.square(usual.error / 2).sum(axis=0) + noise.of_mean(length, tops.at) ** 2)
     at_end = (usual.limits < 1) | (usual.limits > size - 1)
     causes: dict[Cause, Floats] = {
-        "noise": length * scatter,
+        "noise": OWN_NOISE * length * scatter,
         "baseline": np.maximum(usual.misfit * 2 / 3, UNEVEN * _unevenness(row)) * length,
         "limits": moved * ~in_valley,
         "valley": moved * in_valley,

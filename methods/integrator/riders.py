@@ -13,7 +13,7 @@ from methods.integrator.row import Drawing, Row
 from methods.integrator.slices import OUTWARD, Bools, Ints, Slices, ranges
 from methods.trace import Floats
 
-PARENT_RATIO = 10.0
+PARENT_RATIO = 15.0
 """A parent has this many times the area of its rider. Or the flank under the rider is this many times its height."""
 _TO_THE_END = 5
 """Where nothing may be skimmed, a parent is followed this much more zealously: its faintest tail has drop lines."""

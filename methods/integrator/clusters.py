@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from methods.integrator.baseline import Sizes, pressed_string
+from methods.integrator.noise import Noise
 from methods.integrator.slices import AROUND, Bools, Ints, Slices
 from methods.trace import Floats
 
@@ -26,6 +27,8 @@ RETURN = 0.4
 """The baselines before and after a cluster differ by less than this share of the rise."""
 TALL = 30.0
 """And some of its peaks are this many times as high as the rise is on average."""
+LEAST_RISE = 3.0
+"""In units of the noise."""
 _FEWEST_TALL = 3
 _BESIDE = np.array((np.arange(1, 7), -np.arange(6)))[:, None]
 """The peaks after a gap and those before it, counted from the one before it."""
@@ -43,7 +46,7 @@ class Clusters(NamedTuple):
 
 
 def find_clusters(
-    slices: Slices, sizes: Sizes, limits: Floats, levels: Floats, pressure: Floats, pegged: Bools
+    slices: Slices, noise: Noise, sizes: Sizes, limits: Floats, levels: Floats, pressure: Floats, pegged: Bools
 ) -> Clusters:
     """From the signal's `levels` at the limits, and the `pressure` that each gap would have on its own."""
     valley = (limits[1, :-1] + limits[0, 1:]) / 2
@@ -71,6 +74,7 @@ def find_clusters(
     base, first, rise = released()
     counts = np.diff(first, append=valley.size + 1)
     real = np.abs(base[0, first] - base[1, first + counts - 1]) < RETURN * rise
+    real &= rise > LEAST_RISE * noise.rms
     length = limits[1] - limits[0] + 1e-6
     mean = np.add.reduceat((usual - base).mean(axis=0) * length, first) / np.add.reduceat(length, first)
     real &= np.add.reduceat(sizes.height > TALL * mean.repeat(counts), first, dtype=np.intp) >= _FEWEST_TALL

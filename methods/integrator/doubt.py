@@ -14,9 +14,9 @@ DOUBTFUL = 0.05
 """A peak is doubtful where its uncertainty is more than this share of its area."""
 OTHER_ZEAL = 1.5
 """The other reasonable baselines take a flank for spent at this many times more or less."""
-OTHER_PRESSURE = 3.0
+OTHER_PRESSURE = 2.0
 """And they are pressed this many times more or less."""
-OWN_NOISE = 0.6
+OWN_NOISE = 0.7
 """Noise moves those other drawings too, so only this share of it is counted again."""
 DROP_LINE = 0.2
 """A drop line can be this many widths from where it would share the area rightly."""

@@ -75,7 +75,7 @@ class Row:
         self._pressure += footing(sizes, self.waver) * ~crowded
         if not pegged.all():
             levels = self._held(first.limits, first.level)
-            carried, flat = find_clusters(slices, sizes, first.limits, levels, self._pressed(1.0), pegged)
+            carried, flat = find_clusters(slices, noise, sizes, first.limits, levels, self._pressed(1.0), pegged)
             self._clusters = Clusters(tied | carried, flat & ~tied)
         for _ in range(2):
             # Where the baseline passes below both feet, the signal between them belongs to the two peaks.

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from methods.integrator.baseline import FOOTING_ROOM
 from methods.integrator.noise import Noise
 from methods.integrator.row import Row, at_limits
 from methods.integrator.spans import Cause, Span
@@ -25,7 +26,7 @@ TAIL_LEFT = 0.5
 UNEVEN = 0.2
 """The baseline under a peak can be off by this share of what the signal beyond its feet strays from it."""
 _NEIGHBOURS = 0.1
-"""What wavers by more than this share of a peak's height is other peaks, and no baseline."""
+"""What rises or wavers beside a peak by more than this share of its height is other peaks, and no baseline."""
 
 _REASONS: dict[Cause, str] = {
     "noise": say("The peak is so faint that the noise moves its area."),
@@ -62,8 +63,11 @@ def doubts(row: Row, noise: Noise, size: int) -> list[dict[Cause, float]]:
 def _unevenness(row: Row) -> Floats:
     """Ripple shows on both sides of a peak. A knee, a step or an undershoot takes the signal down on one."""
     on_signal = (row.drawing.level - row.drawing.base <= row.drawing.error).all(axis=0)
-    waver = row.waver.min(axis=0)
-    strays = waver * (waver < _NEIGHBOURS * row.sizes.height) + row.fall.max(axis=0)
+    sizes, limits = row.sizes, row.drawing.limits
+    gap, room = at_limits(limits[0, 1:] - limits[1, :-1]), FOOTING_ROOM * sizes.widths.mean(axis=0)
+    beside = np.array((np.append(0.0, sizes.height[:-1]), np.append(sizes.height[1:], 0.0)))
+    waver = (row.waver * ((gap > room) | (beside < _NEIGHBOURS * sizes.height))).min(axis=0)
+    strays = waver * (waver < _NEIGHBOURS * sizes.height) + row.fall.max(axis=0)
     # A bow may be a knee, which is sharper.
     uneven: Floats = on_signal * (strays + np.abs(row.drawing.sag))
     return uneven

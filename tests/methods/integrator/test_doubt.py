@@ -60,3 +60,9 @@ def test_a_knee_in_the_baseline_under_a_peak_is_not_silent(slope, knee_s):
 def test_a_drop_line_that_gives_a_peak_its_neighbours_tail_is_not_silent(area, after_s, tau_s):
     _, small = integrate(build([Shape(300, 2000, 2, tau_s), Shape(300 + after_s, area, 1.5)], times(10, 10)).trace)
     assert small.doubtful or small.area == pytest.approx(area, rel=0.05)
+
+
+@pytest.mark.parametrize("widths_apart", [10, 11, 12, 13])
+def test_the_flanks_of_resolved_neighbours_are_no_uneven_baseline(widths_apart):
+    shapes = [Shape(300 + 2 * widths_apart * index, area, 2) for index, area in enumerate((180, 770, 810, 3400))]
+    assert [peak.doubtful for peak in integrate(build(shapes, times(10)).trace)] == [False] * 4

@@ -44,7 +44,8 @@ def recover(source: Path, target: Path) -> Recovery:
     """`source` is only read."""
     if target.exists() and any(target.iterdir()):
         raise StorageError(f"{target} is not empty. Name a new folder for the recovered records.")
-    recovery, found = Recovery(), []
+    recovery = Recovery()
+    found: list[tuple[RunContext, Summary, Path]] = []
     for path in (*DataFolder(source).journals(), *waiting(DataFolder(source).control)):
         try:
             summary = read_summary(path)

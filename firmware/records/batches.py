@@ -206,8 +206,8 @@ class Runs:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._select = f"SELECT *, {database.damaged('runs')} FROM runs"
-        self._by_seal: dict[tuple[int, int], RunRecord] = {}
-        """The last batch that was asked for. A long one is asked for at each new run, and few of its rows change."""
+        self._by_seal: dict[int, dict[tuple[int, int], RunRecord]] = {}
+        """The last two batches that were asked for, as one and its calibration's are at each new run."""
 
     def get(self, run_id: int) -> RunRecord:
         run = self._database.first(RunRecord, f"{self._select} WHERE id = ?", run_id)
@@ -224,8 +224,10 @@ class Runs:
             "WHERE batch_id = ? ORDER BY position",
             batch_id,
         )
-        known = self._by_seal
-        self._by_seal = found = {(run_id, seal): known.get((run_id, seal)) or self.get(run_id) for run_id, seal in rows}
+        kept = dict(self._by_seal)
+        known = kept.pop(batch_id, {})
+        found = {(run_id, seal): known.get((run_id, seal)) or self.get(run_id) for run_id, seal in rows}
+        self._by_seal = dict([*kept.items(), (batch_id, found)][-2:])
         return list(found.values())
 
     def sound_of_batch(self, batch_id: int) -> list[RunRecord]:

@@ -22,7 +22,7 @@ from firmware.service.checks_as_notes import require_notes_allowed
 from firmware.service.evaluation import Evaluation
 from firmware.service.newest_runs import add_newest
 from firmware.service.saving import save
-from firmware.service.sections import evaluate_batch
+from firmware.service.sections import evaluate_around, evaluate_batch
 from methods import registry
 from methods.acceptance import AcceptedPeak
 from methods.errors import InputError
@@ -96,7 +96,7 @@ class Analyst:
     def preview(self, run: RunRecord) -> Evaluation:
         """What the batch would give with this run as it is here."""
         with self._lock:
-            return self._evaluate_with(run)
+            return evaluate_around(self._store, self._store.batches.get(run.batch_id), self._runs_with(run), run.id)
 
     def amend_run(
         self, run_id: int, changes: Mapping[str, Any], user: str, reason: str, action: str = "run.amend"
@@ -244,8 +244,10 @@ class Analyst:
         return {result.id for result in approved if recalibrated or (result.role, result.name) in again}
 
     def _evaluate_with(self, run: RunRecord) -> Evaluation:
-        runs = [run if each.id == run.id else each for each in self._store.runs.of_batch(run.batch_id)]
-        return evaluate_batch(self._store, self._store.batches.get(run.batch_id), runs)
+        return evaluate_batch(self._store, self._store.batches.get(run.batch_id), self._runs_with(run))
+
+    def _runs_with(self, run: RunRecord) -> list[RunRecord]:
+        return [run if each.id == run.id else each for each in self._store.runs.of_batch(run.batch_id)]
 
     def _save(self, evaluation: Evaluation, user: str, reason: str, *, always: bool = False) -> None:
         with self._store.database.transaction():

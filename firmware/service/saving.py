@@ -14,6 +14,7 @@ from firmware.service import finality
 from firmware.service.evaluation import Evaluation
 from firmware.service.failed_checks import act_on_verdicts
 from firmware.service.materials import lot_statements, runs_with_lots
+from firmware.service.sections import pieces
 from methods.results import BatchResult, Check, SampleResult
 from methods.text import say
 
@@ -31,9 +32,13 @@ def save(store: Store, evaluation: Evaluation, user: str, reason: str, *, always
             if stale.id not in kept and not stale.damaged:
                 store.reviser.withdraw(stale, user, reason or str(evaluation.error or ""))
                 store.outbox.announce(store.results.get(stale.id))
-        runs, views = store.runs.of_batch(batch.id), evaluation.views()
-        for run in runs:
-            store.runs.set_view(run.id, views.get(run.id), revisions_made)
+        unseen = {run.id for run in store.runs.of_batch(batch.id)}
+        for piece in pieces(evaluation):
+            for run_id, view in piece.views().items():
+                store.runs.set_view(run_id, view, revisions_made)
+                unseen.discard(run_id)
+        for run_id in unseen:
+            store.runs.set_view(run_id, None, revisions_made)
         store.column.keep_verdicts(batch, evaluation.runs, checks)
         store.batches.update(batch.id, problem=str(evaluation.error or ""), checks=as_json(failed_for_all(checks)))
         _conclude(store, evaluation, evaluation.runs, {run.result_name for run in evaluation.runs})
@@ -116,8 +121,10 @@ def _save_results(
     if not reason and borrowed and calibration and calibration.id != batch.calibration_id:
         reason = say("The calibration that it was read on has been corrected.")
     return {
-        store.reviser.revise(batch, revision, evaluation.runs[max(sample.runs)], user, reason, always=always)
-        for sample, revision in zip(result.samples, revisions_of(store, evaluation, result, calibration), strict=True)
+        store.reviser.revise(batch, revision, piece.runs[max(sample.runs)], user, reason, always=always)
+        for piece in pieces(evaluation)
+        if (own := piece.result)
+        for sample, revision in zip(own.samples, revisions_of(store, piece, own, calibration), strict=True)
     }
 
 

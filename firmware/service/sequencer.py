@@ -191,9 +191,11 @@ class Sequencer:
         reason = self.hindrance(batch, status)
         if waits_for_verdicts(batch) and batch.analysing and not reason:
             return
-        if batch.repeat:
+        upcoming = store.runs.next_queued(batch.id)
+        if batch.repeat and not (upcoming and upcoming.turn):
             repeating.queue_turn(store, batch.id)
             batch = store.batches.latest_in("running") or batch
+            upcoming = store.runs.next_queued(batch.id)
         if self._finish_if_done(batch):
             # Heat goes on into the next batch only where it would have gone on into a next line.
             if not reason:
@@ -201,7 +203,6 @@ class Sequencer:
         elif reason := reason or column_limit.refusal(store, batch, status):
             self._pause(batch, reason)
         elif status.state == "idle" and not store.runs.active():
-            upcoming = store.runs.next_queued(batch.id)
             if upcoming and upcoming.turn and not repeating.is_due(store, batch, status):
                 return
             try:

@@ -75,7 +75,7 @@ class Shortcuts:
             run.vial,
             run.tray,
             comment=run.comment,
-            material_id=material.id if material and not material.retired else None,
+            material_id=material.id if material and material.role == run.role and not material.retired else None,
         )
 
 

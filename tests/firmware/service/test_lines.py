@@ -1,5 +1,7 @@
 """What a line holds, its material, and copying a batch."""
 
+from datetime import UTC, datetime
+
 import pytest
 
 from tests.appliance import ASSAY_METHOD, form, imported_batch, peaks_csv, sample
@@ -7,7 +9,7 @@ from tests.sequences import STANDARD, line, make, states, until_made, valve_meth
 
 
 def material(api, method_id, **changes):
-    entry = {"method_id": method_id, "role": "calibration", "name": "Mix", "lot": "L7", "expires": "2026-03-10"}
+    entry = {"method_id": method_id, "role": "calibration", "name": "Mix", "lot": "L7", "expires": "2020-01-10"}
     return api.post("/materials", {**entry, "fields": {"amounts": {"X": 2}}, **changes})["id"]
 
 
@@ -86,15 +88,16 @@ def test_a_lot_is_traced_from_every_result_that_is_read_on_it(lab, api):
 
 
 def test_a_material_that_expires_in_the_night_pauses_the_batch_until_a_reason_is_given(lab, api):
+    lab.wall_clock.set(datetime(2020, 1, 5, tzinfo=UTC))
     method_id = valve_method(api)
     mix = {"role": "calibration", "material_id": material(api, method_id, fields={"amounts": {"X": 2, "Y": 2}})}
     path = make(api, method_id, line("A"), mix)
     lab.wall_clock.skip(days=10)
     lab.finish_batch()
     assert states(api, path) == [("A", "complete"), ("Mix", "queued")]
-    assert "expired on 2026-03-10" in api.get(path)["batch"]["pause_reason"]
-    assert "expired on 2026-03-10" in api.refusal(400, "POST", f"{path}/start")
-    lab.appliance.planner.change_line(2, {"expired_reason": "Checked against L8"}, "test")
+    assert "expired on 2020-01-10" in api.get(path)["batch"]["pause_reason"]
+    assert "expired on 2020-01-10" in api.refusal(400, "POST", f"{path}/start")
+    api("PATCH", "/runs/2", {"expired_reason": "Checked against L8"})
     api.post(f"{path}/start")
     until_made(lab, 2)
     assert any("Checked against L8" in note for note in api.get("/results/1")["revision"]["notes"])

@@ -48,7 +48,7 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
         screen.tap("New material")
         screen.field("Method").select_option(label="Valve")
         expect(screen.field("Amounts").or_(screen.front.get_by_text("Amounts")).first).to_be_visible()
-        for label, text in (("Name", "Mix"), ("Lot", "L7"), ("Expiry", "2026-03-01")):
+        for label, text in (("Name", "Mix"), ("Lot", "L7"), ("Expiry", "2020-03-01")):
             screen.field(label).fill(text)
         screen.tap("Choose compounds")
         screen.tap(screen.field("X"))
@@ -73,7 +73,7 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
     with taps(screen, 3):
         screen.tap("Fill in (1)")
         screen.field("Material").select_option(label="Mix, lot L7 · Expired")
-        screen.sees("It expired on 2026-03-01.")
+        screen.sees("It expired on 2020-03-01.")
         screen.field("Reason for using it").fill("Checked")
         shot(screen, "line")
         screen.tap("Save")
@@ -98,7 +98,7 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
         screen.sees("In the queue")
     until_made(lab, 4)
     screen.visit("results/2")
-    screen.sees("Mix, lot L7, was used after its expiry on 2026-03-01.")
+    screen.sees("Mix, lot L7, was used after its expiry on 2020-03-01.")
 
     with taps(screen, 3):
         screen.tap(screen.page.locator("#navigation").get_by_role("link", name="Batches"))
@@ -139,12 +139,10 @@ def test_a_failed_check_pauses_is_redone_and_a_line_repeats_until_the_flame_goes
     expect(screen.front.get_by_text("Provisional")).to_have_count(0)
     shot(screen, "repeating")
 
-    lab.wall_clock.skip(minutes=3)
     until_made(lab, 5)
     lab.step()
     screen.page.wait_for_url("**/#/batches/2")
     api.post("/simulator/faults", {"name": "flame_out"})
-    lab.wall_clock.skip(minutes=3)
     lab.finish_batch()
     screen.sees("as if the flame had gone out")
     assert states(api, "/batches/2") == [("Gas 3", "complete"), ("Gas 4", "queued")]

@@ -19,7 +19,7 @@ import { lineOf } from "../run/entries.js";
 import { approveAll, awaitsApproval } from "./approve.js";
 import { copyBatch } from "./copy.js";
 import { addLine, fillIn } from "./lines.js";
-import { queue } from "./queue.js";
+import { queue, redoLast } from "./queue.js";
 import { repeatNotice } from "./repeating.js";
 import { runningBatch } from "./waiting.js";
 
@@ -48,7 +48,7 @@ export async function show({ id, signal }) {
     draw,
   };
   const showTop = region(top, () => batchHeading(work));
-  const showNotices = region(notices, (batch, ...rest) => [repeatNotice(batch, change), drawNotices(batch, ...rest)]);
+  const showNotices = region(notices, (...shown) => drawNotices(work, ...shown));
   const showResults = region(results, (found) => found.length > 0 && card(t("Results"), rows(found.map(resultRow))));
   const showLines = region(lines, () => queue(work));
   const tooHot = limitWarning(signal);
@@ -107,16 +107,17 @@ export async function show({ id, signal }) {
   return [top, prompts, tooHot.element, notices, h("div.columns", results, lines)];
 }
 
-function drawNotices(batch, checks, hasSamples) {
+function drawNotices(work, batch, checks, hasSamples) {
   // Until a sample has been run, all that the calculation can say is that the later runs are missing.
   const expected = batch.runs_pending > 0;
   const problem = (expected ? hasSamples : batch.runs_complete > 0) && batch.problem;
   return [
     batch.state === "paused" &&
       batch.pause_reason &&
-      notice("warn", [h("strong", t("The batch is paused.")), " ", batch.pause_reason]),
+      notice("warn", [h("strong", t("The batch is paused.")), " ", batch.pause_reason], redoLast(work)),
     problem && notice(expected ? "plain" : "bad", [h("strong", t("No results yet.")), " ", problem]),
     checks.map((check) => notice("bad", check.message)),
+    repeatNotice(batch, work.change),
   ];
 }
 

@@ -36,6 +36,12 @@ export function queue(work) {
   );
 }
 
+/** For the notice of a paused batch: the last run, if that is what failed. */
+export function redoLast(work) {
+  const run = work.detail.runs.findLast((each) => !isUnmade(each));
+  return run?.state === "complete" && hasFailed(work.detail, run) && !isRedone(work.detail, run) && redoButton(run, work.refresh);
+}
+
 function line(work, run, number, movable) {
   const figures = enteredFigures(resolved(work.roles[run.role].schema), run.fields);
   const label = t("More for line {number}", { number });

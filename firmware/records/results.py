@@ -128,10 +128,10 @@ class Results:
     def of_batch(self, batch_id: int) -> list[ResultRecord]:
         return self._select("batch_id = ? AND NOT withdrawn ORDER BY sequence", batch_id)
 
-    def settled_in(self, batch_id: int) -> dict[str, tuple[int, bool]]:
-        """By name: each result's id, and whether no planned run can change it."""
-        query = "SELECT name, id, settled FROM results WHERE batch_id = ? AND NOT withdrawn"
-        return {name: (result_id, settled) for name, result_id, settled in self._database.rows(query, batch_id)}
+    def ids_by_name(self, batch_id: int, *, settled: bool) -> dict[str, int]:
+        """Of those that no planned run can change, or else of the others."""
+        query = "SELECT name, id FROM results WHERE batch_id = ? AND settled = ? AND NOT withdrawn"
+        return {row["name"]: row["id"] for row in self._database.rows(query, batch_id, settled)}
 
     def set_settled(self, result_id: int, settled: bool) -> None:
         # A damaged result is never final, and must not hold up the others.

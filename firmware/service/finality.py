@@ -18,19 +18,20 @@ def review(store: Store, batch: BatchRecord) -> None:
 
 def settle(store: Store, batch: BatchRecord, runs: Sequence[RunRecord], just_computed: Collection[str]) -> bool:
     """True where others could be settled too, once their notes have been brought up to date."""
-    free, waits = _unchangeable(store, batch, runs), False
-    for name, (result_id, settled) in store.results.settled_in(batch.id).items():
-        wanted = name in free and (settled or name in just_computed)
-        waits |= name in free and not wanted
-        if wanted != settled:
-            store.results.set_settled(result_id, wanted)
-    return waits
+    results, free = store.results, _unchangeable(store, batch, runs)
+    for name, result_id in results.ids_by_name(batch.id, settled=True).items():
+        if name not in free:
+            results.set_settled(result_id, False)
+    unsettled = results.ids_by_name(batch.id, settled=False) if free else {}
+    due = free.intersection(unsettled)
+    for name in due.intersection(just_computed):
+        results.set_settled(unsettled[name], True)
+    return bool(due.difference(just_computed))
 
 
 def set_free(store: Store, batch: BatchRecord, runs: Sequence[RunRecord]) -> set[str]:
     """The names of the results that wait only to be computed once more."""
-    free = _unchangeable(store, batch, runs)
-    return {name for name, (_, settled) in store.results.settled_in(batch.id).items() if name in free and not settled}
+    return _unchangeable(store, batch, runs).intersection(store.results.ids_by_name(batch.id, settled=False))
 
 
 def _unchangeable(store: Store, batch: BatchRecord, runs: Sequence[RunRecord]) -> set[str]:

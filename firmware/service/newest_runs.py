@@ -26,7 +26,7 @@ def add_newest(store: Store, batch: BatchRecord, runs: Sequence[RunRecord], comp
         return False
     imported = any(run.source != "instrument" for run in counted)
     free = set() if imported else set_free(store, batch, runs)
-    wanted = [*new, *(run for run in computed if run.result_name in free)]
+    wanted = [*new, *(run for run in computed if free and run.result_name in free)]
     if not wanted or any(run.role == "calibration" for run in new):
         return False
     if sum(run.slices for run in wanted) > SECTION_SLICES:

@@ -12,7 +12,7 @@ from firmware.records.revision import Revision
 from firmware.records.store import Store
 from firmware.service import finality
 from firmware.service.evaluation import Evaluation
-from firmware.service.failed_checks import act_on_verdicts
+from firmware.service.failed_checks import act_on_verdicts, waits_for_verdicts
 from firmware.service.materials import lot_statements, runs_with_lots
 from firmware.service.sections import pieces
 from methods.results import BatchResult, Check, SampleResult
@@ -100,13 +100,16 @@ def _conclude(store: Store, evaluation: Evaluation, computed: Sequence[RunRecord
     """The stored results rest on the `computed` runs, and those with these `names` have just been computed."""
     batch = evaluation.batch
     # A run may have ended, or the batch, or a line may have been left out, while the calculation went on.
-    counted = [run for run in store.runs.of_batch(batch.id) if run.counts]
+    runs = store.runs.of_batch(batch.id)
+    counted = [run for run in runs if run.counts]
     changed = counted[: len(computed)] != computed
     behind = len(counted) > len(computed) or store.batches.get(batch.id).state != batch.state
     store.batches.update(batch.id, needs_analysis=changed, has_new_runs=behind)
     act_on_verdicts(store, batch, computed, str(evaluation.error) if evaluation.refused else "")
     overtaken = changed or len(counted) > len(computed) or store.batches.get(batch.id).has_new_runs != behind
-    if finality.settle(store, batch, store.runs.of_batch(batch.id), () if overtaken else names):
+    if waits_for_verdicts(batch):
+        runs = store.runs.of_batch(batch.id)
+    if finality.settle(store, batch, runs, () if overtaken else names):
         store.batches.update(batch.id, has_new_runs=True)
 
 

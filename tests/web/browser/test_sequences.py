@@ -1,6 +1,7 @@
 """Sequences on the touchscreen, in counted taps. Typing into a field that has the focus already is not counted."""
 
 import os
+import re
 from contextlib import contextmanager
 
 import pytest
@@ -81,7 +82,7 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
         shot(screen, "batch")
         screen.tap("Start")
         lab.run_until(lambda: lab.store.runs.active(), limit_s=3000)
-    screen.page.wait_for_url("**/#/")
+    expect(screen.page).to_have_url(re.compile("#/$"))
 
     screen.visit("batches/1")
     with taps(screen, 3):
@@ -141,7 +142,7 @@ def test_a_failed_check_pauses_is_redone_and_a_line_repeats_until_the_flame_goes
 
     until_made(lab, 5)
     lab.step()
-    screen.page.wait_for_url("**/#/batches/2")
+    expect(screen.page).to_have_url(re.compile("#/batches/2$"))
     api.post("/simulator/faults", {"name": "flame_out"})
     lab.finish_batch()
     screen.sees("as if the flame had gone out")

@@ -1,5 +1,6 @@
 """A short method with a calibration, and batches of it, for the simulator."""
 
+from firmware.control.protocol import Inject
 from tests.appliance import QUICK_METHOD
 
 RUN_MIN = 1.0
@@ -36,6 +37,12 @@ def states(api, path):
     return [(run["name"], "left out" if run["excluded"] else run["state"]) for run in api.get(path)["runs"]]
 
 
-def until_made(lab, count):
+def until_made(lab, count, *, by_hand=False):
     query = "SELECT count(*) FROM runs WHERE state = 'complete'"
-    lab.run_until(lambda: lab.store.database.value(query) >= count, 10, 3000)
+
+    def made():
+        if by_hand and lab.link.status().waiting_for_injection:
+            lab.link.send(Inject())
+        return lab.store.database.value(query) >= count
+
+    lab.run_until(made, 10, 3000)

@@ -109,6 +109,8 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     """The run that failed or was cut short, for which this one was queued."""
     turn: int | None = None
     """Its number in the series of a repeated line."""
+    dark_signal: int | None = None
+    """Which signal, 1 or 2, was found dead at its end in a way that a method cannot see in the trace alone."""
 
     @property
     def name(self) -> str:

@@ -6,6 +6,7 @@ ALTER TABLE runs ADD COLUMN comment TEXT NOT NULL DEFAULT '';
 ALTER TABLE runs ADD COLUMN lot JSON TEXT;
 ALTER TABLE runs ADD COLUMN redo_of INTEGER;
 ALTER TABLE runs ADD COLUMN turn INTEGER;
+ALTER TABLE runs ADD COLUMN dark_signal INTEGER;
 CREATE INDEX runs_with_lots ON runs (batch_id) WHERE lot IS NOT NULL;
 CREATE INDEX runs_redone ON runs (batch_id) WHERE redo_of IS NOT NULL;
 

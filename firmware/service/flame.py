@@ -2,13 +2,18 @@
 
 import math
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from firmware.records.batches import RunRecord
 from firmware.records.store import Store
+from firmware.service.evaluation import Evaluation
+from firmware.service.finality import CONTROLS
 from firmware.service.raw import load_trace
 from methods.errors import InputError
+from methods.marks import Mark
+from methods.results import Check, SampleResult
 from methods.scrutiny.cliffs import noise_of
 from methods.scrutiny.signal import inspect
 from methods.text import say
@@ -22,18 +27,42 @@ _EARLIER_RUNS = 3
 _FADING_S = 3.0
 
 
-def dead_detector(store: Store, run: RunRecord) -> str:
-    """The reason to pause, if there is one. It needs no result, so it serves blanks and standards too."""
-    # A journal that cannot be read fails a check of its own.
+class Dead(NamedTuple):
+    signal: int
+    """1 or 2."""
+    sudden: bool
+    """It fell in one step, which the method's own checks see and weigh by themselves."""
+
+
+def dead_detector(store: Store, run: RunRecord) -> Dead | None:
+    """It needs no result, so it serves blanks and standards too."""
+    # A journal that cannot be read fails a check of its own, and so does a signal whose converter was lost.
     with suppress(InputError):
-        for number, trace in enumerate(_signals(store, run)):
-            dead = any(upset.kind == "flame_out" for upset in inspect(trace).upsets)
-            if dead or _fell_dark(trace) or _never_lit(store, run, number, trace):
-                return say(
-                    "The signal of {run} ended dead, as if the flame had gone out. Check the detector before going on.",
-                    run=run.label,
-                )
-    return ""
+        for index, trace in enumerate(_signals(store, run)):
+            if trace.marks is not None and trace.marks[-1] & Mark.MISSING:
+                continue
+            sudden = any(upset.kind == "flame_out" for upset in inspect(trace).upsets)
+            if sudden or _fell_dark(trace) or _never_lit(store, run, index, trace):
+                return Dead(index + 1, sudden)
+    return None
+
+
+def dead_words(run: RunRecord) -> str:
+    return say(
+        "The signal of {run} ended dead, as if the flame had gone out. Check the detector before going on.",
+        run=run.label,
+    )
+
+
+def dark_checks(evaluation: Evaluation, sample: SampleResult) -> list[Check]:
+    """Otherwise a flat line would pass for a sample with nothing in it."""
+    views = evaluation.result.views if evaluation.result else []
+    return [
+        Check(id="signal", passed=False, value=None, limit="", message=dead_words(run), sample=sample.name, own=True)
+        for view in views
+        if (run := evaluation.runs[view.run]).dark_signal and view.of(run.dark_signal)
+        if view.run in sample.runs or run.role not in ("sample", *CONTROLS)
+    ]
 
 
 def _signals(store: Store, run: RunRecord) -> list[Trace]:

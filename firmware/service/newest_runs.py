@@ -32,7 +32,10 @@ def add_newest(store: Store, batch: BatchRecord, runs: Sequence[RunRecord], comp
     if sum(run.slices for run in wanted) > SECTION_SLICES:
         return False
     wanted_ids, new_ids = {run.id for run in wanted}, {run.id for run in new}
-    part = with_context(counted, wanted_ids, neighbours=1 if imported else _NEIGHBOURS_OF_FINAL)
+    if imported:
+        part = with_context(counted, wanted_ids, neighbours=1, preceding=1)
+    else:
+        part = with_context(counted, wanted_ids, neighbours=_NEIGHBOURS_OF_FINAL)
     if len(part) == len(counted):
         return False
     evaluation = evaluate(store, batch, runs, only=part, unchanged=part - new_ids)

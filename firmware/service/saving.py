@@ -13,6 +13,7 @@ from firmware.records.store import Store
 from firmware.service import finality
 from firmware.service.evaluation import Evaluation
 from firmware.service.failed_checks import act_on_verdicts, waits_for_verdicts
+from firmware.service.flame import dark_checks
 from firmware.service.materials import lot_statements, runs_with_lots
 from firmware.service.sections import pieces
 from methods.results import BatchResult, Check, SampleResult
@@ -73,6 +74,9 @@ def revisions_of(
     store: Store, evaluation: Evaluation, result: BatchResult, calibration: CalibrationRecord | None
 ) -> list[Revision]:
     """One for each of the result's samples."""
+    if any(run.dark_signal for run in evaluation.runs):
+        dark = [check for sample in result.samples for check in dark_checks(evaluation, sample)]
+        result = replace(result, checks=[*result.checks, *dark])
     if calibration:
         misfits = [check for sample in result.samples for check in _misfits(store, evaluation, sample, calibration)]
         result = replace(result, checks=[*result.checks, *misfits])

@@ -16,22 +16,29 @@ from methods.results import BatchResult, SampleResult
 SECTION_SLICES = 1_500_000
 """12 MB for each signal, beside the standards and neighbours. A batch up to this size is computed in one piece."""
 
+CARRY_OVER_RUNS = 6
+"""As far back as the check `carry_over` looks."""
+
 _LOCAL_ROLES = ("sample", "blank", *CONTROLS)
 """Any other run is a standard, on which every result rests."""
 
 T = TypeVar("T")
 
 
-def with_context(counted: Sequence[RunRecord], wanted: Collection[int], *, neighbours: int) -> set[int]:
+def with_context(
+    counted: Sequence[RunRecord], wanted: Collection[int], *, neighbours: int, preceding: int = CARRY_OVER_RUNS
+) -> set[int]:
     """The ids of the runs that these rest on, and their own.
 
     They are the standards, the nearest `neighbours` of each role before them, the nearest blanks and controls after
-    them, the replicates of all these, and the blank of each.
+    them, the `preceding` runs of any role, the replicates of all these, and the blank of each.
     """
     chosen = {run.id for run in counted if run.id in wanted or run.role not in _LOCAL_ROLES}
     if any(run.role == "marker" for run in counted):
         chosen.update([run.id for run in counted if run.role == "sample"][:1])
     own = _with_replicates(counted, wanted)
+    places = [place for place, run in enumerate(counted) if run.id in own]
+    chosen.update(run.id for place in places for run in counted[max(place - preceding, 0) : place])
     chosen |= _nearest(counted, own, _LOCAL_ROLES, neighbours)
     chosen |= _nearest(counted[::-1], own, ("blank", *CONTROLS), neighbours)
     chosen = _with_replicates(counted, chosen)
@@ -51,7 +58,7 @@ def evaluate_batch(
 ) -> Evaluation:
     """As `evaluate`, but read its samples and views through `pieces`.
 
-    Where an `unchanged` run is only a section's context, it is not integrated again.
+    In a long batch, the `unchanged` runs are not integrated again.
     """
     counted = [run for run in runs if run.counts]
     if sum(run.slices for run in counted) <= SECTION_SLICES:
@@ -60,7 +67,7 @@ def evaluate_batch(
     shared, packed = [], []
     for own in _sections(counted):
         part = with_context(counted, own, neighbours=2)
-        section = evaluate(store, batch, runs, anew=anew, only=part, unchanged=(part - own).intersection(unchanged))
+        section = evaluate(store, batch, runs, anew=anew, only=part, unchanged=unchanged)
         if (result := section.result) is None:
             return Evaluation(batch, section.method, counted, section.stored, None, section.error)
         kept = _renumbered(result, {index: places[run.id] for index, run in enumerate(section.runs)})

@@ -25,7 +25,7 @@ from firmware.service import column_limit, finality, repeating
 from firmware.service.confirmation import require_confirmed_batch, require_confirmed_column
 from firmware.service.context import run_context
 from firmware.service.failed_checks import pause, waits_for_verdicts
-from firmware.service.flame import dead_detector
+from firmware.service.flame import dead_detector, dead_words
 from firmware.service.lines import add_again, line_problem, queue_next
 from firmware.service.materials import lot_problem, today
 from firmware.service.raw import checksum
@@ -315,7 +315,7 @@ class Sequencer:
             log.exception("The journal of %s cannot be read", run.label)
             ending, slices, started_at, clock = None, 0, store.clock.stamp(), store.clock_source()
         complete = ending is not None and ending.outcome == "complete"
-        sha256, dead = checksum(path), dead_detector(store, run) if complete else ""
+        sha256, dead = checksum(path), dead_detector(store, run) if complete else None
         with store.database.transaction():
             store.runs.update(
                 run.id,
@@ -324,6 +324,7 @@ class Sequencer:
                 started_at=started_at,
                 clock=clock,
                 sha256=sha256,
+                dark_signal=dead.signal if dead and not dead.sudden else None,
                 notes=as_json([] if complete else [reason]),
             )
             store.calibrations.clock_log.note_run(run.sequence)
@@ -334,7 +335,7 @@ class Sequencer:
                 add_again(store, store.runs.get(run.id), redo_of=run.id)
                 finality.review(store, batch)
             if dead or not complete:
-                self._pause(batch, dead or reason)
+                self._pause(batch, dead_words(run) if dead else reason)
             elif batch.state == "paused" and not waits_for_verdicts(batch):
                 self._finish_if_done(batch)
             if store.batches.get(batch.id).state == "paused" or not waits_for_verdicts(batch):

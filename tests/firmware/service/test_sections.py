@@ -18,6 +18,6 @@ def test_sections_give_the_same_results_and_share_a_failed_check(lab, api, monke
     truth = {f"S{number}": f"{1.1 + number / 10:.2f}" for number in range(12)} | {"S0": "1.11"}
     assert {each["name"]: each["headline"][0]["reported"] for each in results if each["role"] == "sample"} == truth
     assert not any(each["passed"] for each in results)
-    assert max(sizes) <= 12
+    assert max(sizes) <= 16
     assert api.post("/runs/9/preview", {"fields_patch": {"dilution": 2}})["quantities"][0]["reported"] == "3.20"
     assert all(lab.store.runs.view(run.id).run == run.id for run in lab.store.runs.of_batch(1))

@@ -97,7 +97,7 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
     with taps(screen, 1):
         screen.tap("Add to the queue")
         screen.sees("In the queue")
-    until_made(lab, 4)
+    until_made(lab, 4, by_hand=True)
     screen.visit("results/2")
     screen.sees("Mix, lot L7, was used after its expiry on 2020-03-01.")
 
@@ -111,7 +111,7 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
         shot(screen, "one")
         screen.tap("Start")
         closed(screen)
-    until_made(lab, 5)
+    until_made(lab, 5, by_hand=True)
     assert [(each["name"], each["provisional"]) for each in api.get("/batches/3")["results"]] == [("b", False)]
 
 
@@ -147,6 +147,7 @@ def test_a_failed_check_pauses_is_redone_and_a_line_repeats_until_the_flame_goes
     lab.finish_batch()
     screen.sees("as if the flame had gone out")
     assert states(api, "/batches/2") == [("Gas 3", "complete"), ("Gas 4", "queued")]
+    assert [each["passed"] for each in api.get("/batches/2")["results"]] == [False]
     with taps(screen, 2):
         screen.tap("Stop repeating")
         screen.sees("The line is no longer repeated.")

@@ -14,7 +14,7 @@ import { button, empty, heading, perform, segments } from "../../ui/widgets.js";
  */
 
 const SPANS = [100, 500, 2000];
-const HOUR_MS = 3600000;
+const [MINUTE_MS, HOUR_MS] = [60000, 3600000];
 
 /** @param {{id: number, signal: AbortSignal}} page */
 export async function show({ id, signal }) {
@@ -64,16 +64,18 @@ export async function show({ id, signal }) {
  */
 function chartOf({ label, unit, values }, points) {
   const last = points[points.length - 1].injected_at;
+  const unitMs = Date.parse(last) - Date.parse(points[0].injected_at) > 3 * HOUR_MS ? HOUR_MS : MINUTE_MS;
+  const time = moment(last);
   const known = points.flatMap(({ injected_at: at, passed }, index) => {
     const value = values[index];
-    return value === null ? [] : [{ hours: (Date.parse(at) - Date.parse(last)) / HOUR_MS, value, passed }];
+    return value === null ? [] : [{ x: (Date.parse(at) - Date.parse(last)) / unitMs, value, passed }];
   });
   /** @type {(name: string, style: string, some: typeof known) => object} */
-  const series = (name, style, some) => ({ label: name, style, x: some.map((p) => p.hours), y: some.map((p) => p.value) });
+  const series = (name, style, some) => ({ label: name, style, x: some.map((p) => p.x), y: some.map((p) => p.value) });
   const failed = known.filter(({ passed }) => !passed);
   const plot = {
     title: label,
-    x_label: t("Hours from {time}", { time: moment(last) }),
+    x_label: unitMs === HOUR_MS ? t("Hours from {time}", { time }) : t("Minutes from {time}", { time }),
     y_label: t("Latest: {value} {unit}", { value: significant(values.at(-1)), unit }),
     series: [
       series(label, "line", known),

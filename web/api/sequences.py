@@ -12,6 +12,7 @@ from firmware.service.trends import Trend, trend
 from methods.errors import InputError
 from web.access import Call
 from web.api.batches import BATCH, BatchDetail, get_batch
+from web.api.runs import RUN
 from web.api.views import BatchSummary, batch_summary, undamaged
 from web.routing import Id, Name, Reason, Routes
 
@@ -64,7 +65,7 @@ class OneMore(Struct, frozen=True, forbid_unknown_fields=True):
     manual: bool = False
 
 
-@route("POST", "/batches/{batch_id}/copy", "operator", status=201)
+@route("POST", "/batches/{batch_id}/copy", "operator", status=201, tagged=BATCH)
 def copy_batch(call: Call, batch_id: int, body: Copying) -> BatchDetail:
     """Make a batch with the same lines."""
     return get_batch(call, _shortcuts(call).copy(batch_id, body.name, call.by, keep_weighings=body.keep_weighings).id)
@@ -111,7 +112,7 @@ def get_trend(call: Call, batch_id: int, query: TrendQuery) -> Trend:
     return trend(call.store, batch_id, query.limit, query.offset)
 
 
-@route("POST", "/runs/{run_id}/redo", "operator")
+@route("POST", "/runs/{run_id}/redo", "operator", tagged=RUN)
 def redo_run(call: Call, run_id: int, body: Redoing) -> BatchDetail:
     """Leave a run out, queue the same injection next, and go on with its batch."""
     batch_id = call.store.runs.get(run_id).batch_id

@@ -1,6 +1,5 @@
 """Sequences on the touchscreen, in counted taps. Typing into a field that has the focus already is not counted."""
 
-import os
 import re
 from contextlib import contextmanager
 
@@ -30,14 +29,6 @@ def taps(screen, count):
     screen.check_layout()
 
 
-def shot(screen, name):
-    if folder := os.environ.get("SHOTS"):
-        for size in ((1280, 800), (800, 480)):
-            screen.page.set_viewport_size({"width": size[0], "height": size[1]})
-            screen.page.wait_for_timeout(300)
-            screen.page.screenshot(path=f"{folder}/{name}-{size[0]}.png")
-
-
 def closed(screen):
     expect(screen.page.locator(".shade")).to_have_count(0)
 
@@ -57,10 +48,8 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
         screen.tap("Done")
         screen.field("X").fill("2")
         screen.field("Y").fill("2")
-        shot(screen, "material")
         screen.tap("Save")
         screen.sees("Expired")
-    shot(screen, "materials")
 
     screen.visit(f"batches/new?method={method_id}")
     with taps(screen, 3):
@@ -68,7 +57,6 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
         screen.field("Samples").fill("Sample\tVial\tInjections\tComment\nA\t12\t2\tcloudy\n")
         screen.tap("Add")
         expect(screen.field("Tray position").first).to_have_value("12")
-        shot(screen, "new")
         screen.tap("Make the sequence")
         expect(screen.front.get_by_text("Tray 12")).to_have_count(2)
     with taps(screen, 3):
@@ -76,10 +64,8 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
         screen.field("Material").select_option(label="Mix, lot L7 · Expired")
         screen.sees("It expired on 2020-03-01.")
         screen.field("Reason for using it").fill("Checked")
-        shot(screen, "line")
         screen.tap("Save")
         screen.sees("Mix, lot L7")
-        shot(screen, "batch")
         screen.tap("Start")
         lab.run_until(lambda: lab.store.runs.active(), limit_s=3000)
     expect(screen.page).to_have_url(re.compile("#/$"))
@@ -104,11 +90,9 @@ def test_a_list_and_a_material_make_a_batch_which_is_copied_queued_and_followed_
     with taps(screen, 3):
         screen.tap(screen.page.locator("#navigation").get_by_role("link", name="Batches"))
         screen.sees("Valve 2026-03-02 #2")
-        shot(screen, "list")
         screen.tap("One more sample")
         expect(screen.field("Name")).to_be_focused()
         screen.type("b")
-        shot(screen, "one")
         screen.tap("Start")
         closed(screen)
     until_made(lab, 5, by_hand=True)
@@ -129,7 +113,6 @@ def test_a_failed_check_pauses_is_redone_and_a_line_repeats_until_the_flame_goes
         screen.type("3")
         screen.tap("Save")
         screen.sees("A run every 3 min.")
-    shot(screen, "failed")
     with taps(screen, 1):
         screen.tap("Redo")
         screen.sees("Left out")
@@ -138,7 +121,6 @@ def test_a_failed_check_pauses_is_redone_and_a_line_repeats_until_the_flame_goes
     screen.sees("Gas 1", screen.front.locator("a[href^='#/results/']"))
     assert api.get(path)["batch"]["state"] == "running"
     expect(screen.front.get_by_text("Provisional")).to_have_count(0)
-    shot(screen, "repeating")
 
     until_made(lab, 5)
     lab.step()
@@ -153,4 +135,3 @@ def test_a_failed_check_pauses_is_redone_and_a_line_repeats_until_the_flame_goes
         screen.sees("The line is no longer repeated.")
         screen.tap("Trend")
         expect(screen.front.locator(".plot h2")).to_have_text(["X", "Y", "Total"])
-    shot(screen, "trend")

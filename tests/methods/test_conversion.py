@@ -32,7 +32,7 @@ def test_good_data_is_converted():
     [
         ({"Mass": 1}, "“Mass” is not a known key. Did you mean “mass_g”?"),
         ({"zzz": 1}, "“zzz” is not a known key. The choices are: name, count,"),
-        ({"program": {}}, "“program.initial_c” is missing."),
+        ({"program": {"ramps": [{"final_c": 90}]}}, "“program.ramps[1].rate_c_per_min” is missing."),
         (
             {"program": {"initial_c": 50, "ramps": [{"final_c": 90, "rate_c_per_min": 0}]}},
             "“program.ramps[1].rate_c_per_min” must be more than 0, not 0.",

@@ -2,7 +2,7 @@
 
 import pytest
 
-from firmware.service import repeating
+from firmware.service import finality, repeating
 from tests.appliance import QUICK_METHOD
 from tests.sequences import STANDARD, check, line, make, states, until_made, valve_method
 
@@ -165,3 +165,16 @@ def test_a_repeated_line_keeps_its_schedule_through_batches_a_pause_and_a_restar
     assert [each["key"] for each in trend["compounds"]][:2] == ["X", "Y"]
     assert trend["compounds"][0]["values"] == [each["quantities"][0]["value"] for each in results]
     assert len(api.get("/batches/1/trend?limit=2&offset=4")["points"]) == 1
+
+
+@pytest.mark.parametrize(("good", "free"), [({"QC 1"}, {"A"}), (set(), set())])
+def test_in_d5599_a_planned_check_holds_only_the_samples_since_the_last_good_one(lab, api, monkeypatch, good, free):
+    """Clause 13.1.2: a failure sends back the samples since the last check that passed."""
+    lines = [line("A"), {"role": "check", "fields": {"name": "QC 1"}}, line("B"), {"role": "check"}]
+    make(api, lab.method_id("d5599"), *lines, start=False)
+    store = lab.store
+    for run_id in (1, 2, 3):
+        store.runs.update(run_id, state="complete", sequence=run_id)
+    monkeypatch.setattr(store.results, "passed_in", lambda *_: good)
+    monkeypatch.setattr(store.results, "ids_by_name", lambda *_, **__: {"A": 1, "B": 2})
+    assert finality.set_free(store, store.batches.get(1), store.runs.of_batch(1)) == free

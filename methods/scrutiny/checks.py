@@ -53,13 +53,19 @@ def with_own_checks(
     judge = Judge(scene, standard.analyze)
     checks: list[Check] = []
     marks: dict[int, list[Span]] = {}
+    notes: dict[str | None, list[str]] = {}
     for finding in _findings(standard, scene, inspections):
         own = _checks(scene, judge, finding)
+        if finding.as_note:
+            for check in own:
+                notes.setdefault(check.sample, []).append(check.message)
+            continue
         checks += own
         if own and finding.run is not None and (mark := _mark(scene, finding.run, finding)):
             marks.setdefault(finding.run, []).append(mark)
     views = [structs.replace(view, suspect=[*view.suspect, *marks.get(view.run, ())]) for view in result.views]
-    return structs.replace(result, checks=[*result.checks, *checks], views=views)
+    samples = [structs.replace(each, notes=[*each.notes, *notes.get(each.name, ())]) for each in result.samples]
+    return structs.replace(result, checks=[*result.checks, *checks], views=views, samples=samples)
 
 
 def _findings(standard: Standard, scene: Scene, inspections: Mapping[int, Inspected]) -> Iterator[Finding]:

@@ -30,7 +30,9 @@ def istd_findings(scene: Scene) -> Iterator[Finding]:
     witnesses = [{run: scene.named(run).get(name) for run in peaks} for name in insight.witnesses]
     witnesses.append({run: scene.solvent(run) for run in peaks})
     for index in scene.owners:
-        if off := min((_off(logs, index, witnesses) for logs in ways), key=abs):
+        off = min((_off(logs, index, witnesses) for logs in ways), key=abs)
+        by_dose = not off
+        if off := off or min((_off_alone(logs, index) for logs in ways), key=abs):
             yield Finding(
                 check="istd_area",
                 seen=say(
@@ -39,12 +41,29 @@ def istd_findings(scene: Scene) -> Iterator[Finding]:
                     run=scene.label(index),
                     ratio=math.exp(off),
                 ),
-                remedy=say("Check the amounts, and that the sample holds none of it. Prepare the sample again."),
+                remedy=say(
+                    "This was put down to the size of the injection. If that was as usual, prepare the sample again."
+                )
+                if by_dose
+                else say("Check the amounts, and that the sample holds none of it. Prepare the sample again."),
+                as_note=by_dose,
                 run=index,
                 start_min=peaks[index].start_min,
                 end_min=peaks[index].end_min,
                 otherwise=[with_areas(scene.views[index], {peaks[index]: math.exp(-off)})],
             )
+
+
+def _off_alone(logs: dict[int, float], index: int) -> float:
+    """The logarithm of how far it is from the other runs, whatever the dose, or 0 within their scatter.
+
+    Beyond a syringe's range it is 0 too: a witness that is as far off by chance is not to be expected.
+    """
+    others = [log for run, log in islice(logs.items(), MOST_OTHERS) if run != index]
+    if index not in logs or len(others) < LEAST_OTHERS:
+        return 0.0
+    off, allowed = apart(logs[index], others)
+    return off * (abs(off) > max(allowed, LEAST_LOG) and _DOSE_LOGS[0] < off < _DOSE_LOGS[1])
 
 
 def _off(logs: dict[int, float], index: int, witnesses: Sequence[dict[int, Peak | None]]) -> float:

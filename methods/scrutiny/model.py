@@ -27,6 +27,8 @@ class Finding:
     end_min: float | None = None
     otherwise: Sequence[Callable[[Batch], Batch]] = ()
     """The batch as it might have been without the mishap, in one or more ways. With none, nobody can tell."""
+    as_note: bool = False
+    """A sound batch often looks the same, so where it matters it earns a note and fails nothing."""
 
 
 @dataclass(frozen=True)

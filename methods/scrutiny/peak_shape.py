@@ -14,6 +14,7 @@ from methods.scrutiny.model import Finding
 from methods.scrutiny.profiles import Difference, profile_of
 from methods.scrutiny.scatter import MOST_OTHERS, beyond_chance
 from methods.scrutiny.scene import Scene, with_areas
+from methods.scrutiny.skew import lone_skew, widening_series
 from methods.text import say
 
 _LEAST_SIGNAL_TO_NOISE, _PRECISE_SIGNAL_TO_NOISE = 50.0, 500.0
@@ -63,6 +64,11 @@ def shape_findings(scene: Scene) -> Iterator[Finding]:
             others = [ratio for other, ratio in ratios.items() if abs(peaks.index(other) - peaks.index(peak)) > beside]
             if odd := _misshapen(scene, index, peak, each, others, strays):
                 yield _finding(scene, index, peak, *odd)
+            else:
+                alike = peaks if beside else [other for _, other in standards[peak.name]]
+                yield from lone_skew(scene, index, peak, alike, ratios[peak])
+        if scene.insight.series:
+            yield from widening_series(scene, index, {peak: ratios[peak] for peak in usual if usual[peak].run != index})
         yield from _by_height(scene, index, ratios) if scene.insight.by_height else ()
         yield from ghost_findings(scene, index, peaks)
 

@@ -13,8 +13,8 @@ from methods.text import say
 from methods.trace import Trace
 
 _LEAST_NOISES, _QUIET_NOISES, _FIRST_BLOCKS = 30.0, 3.0, 3
-_LEAST_GAIN = 0.1
-"""With less noise than this, the signal is dead, or cut off at the foot of its range."""
+_LEAST_GAIN = 0.02
+"""With less noise than this, the signal is stuck, or cut off at the foot of its range."""
 
 
 class Sag(NamedTuple):

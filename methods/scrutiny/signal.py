@@ -115,7 +115,9 @@ def _dead_stretches(signal: Floats, cliffs: list[Jump], noise: float, settling: 
             earlier[gap.first : gap.last + 1] = np.inf
         if level > (floor := np.quantile(earlier, 0.02, method="lower")) - band:
             continue
-        alive = np.flatnonzero(np.abs(signal[cliff.after :] - level) > band) + cliff.after
+        # Behind the amplifier's filter, the first slices are still on their way down.
+        settled = cliff.after + FLANK // 2
+        alive = np.flatnonzero(np.abs(signal[settled:] - level) > band) + settled
         if not alive.size:
             return [*dead, Upset("flame_out", cliff.before + 1, signal.size - 1)]
         # After a step of the zero, the signal leaves this level by a peak's foot. A flame brings the baseline back.

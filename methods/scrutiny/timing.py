@@ -1,7 +1,8 @@
 """The check `timing`: a solvent that comes at another time than in the batch's other runs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
+from itertools import islice
 from statistics import median_low
 from typing import NamedTuple
 
@@ -18,6 +19,8 @@ _LEAST_NOISES = 100.0
 _SAME_SOLVENT = 4.0
 """Heights further apart than this may be those of two solvents, or of a run with none."""
 _LEAST_SHIFT_S = 1.0
+_ON_TIME_SHARE = 1 / 3
+"""Of the solvent's shift."""
 
 
 class _Front(NamedTuple):
@@ -38,6 +41,9 @@ def timing_findings(scene: Scene) -> Iterator[Finding]:
         alike = [each.time_s for each in others] if front.time_s <= scene.traces[index].start_s else alike
         if abs(late_s := front.time_s - median_low(alike)) < _LEAST_SHIFT_S:
             continue
+        usual = (run for run, each in fronts.items() if abs(front.time_s - late_s - each.time_s) < _LEAST_SHIFT_S)
+        if _keeps_time(scene, index, islice(usual, MOST_OTHERS), late_s):
+            continue
         yield Finding(
             check="timing",
             seen=say(
@@ -52,6 +58,20 @@ def timing_findings(scene: Scene) -> Iterator[Finding]:
             end_min=front.time_s / 60,
             otherwise=[with_trace(index, retimed(scene.traces[index], late_s=late_s))],
         )
+
+
+def _keeps_time(scene: Scene, index: int, others: Iterable[int], late_s: float) -> bool:
+    """Where the named peaks come when they do in the other runs, it is only another solvent.
+
+    Homologues do not show that, since a late series has each peak in the place of the next.
+    """
+    theirs = [scene.named(run) for run in others]
+    on_time = [
+        abs(peak.rt_min - median_low(times_min)) < min(peak.width_half_min or 0.0, _ON_TIME_SHARE * abs(late_s) / 60)
+        for name, peak in scene.named(index).items()
+        if (times_min := [named[name].rt_min for named in theirs if name in named])
+    ]
+    return bool(on_time) and all(on_time) and not scene.insight.series
 
 
 def retimed(trace: Trace, *, late_s: float = 0.0, stretch: float = 1.0) -> Trace:

@@ -174,16 +174,17 @@ def _is_calibrated_in(scene: Scene, inspections: Mapping[int, Inspected], time_m
 def _stepped(scene: Scene, index: int, inspected: Inspected, steps: list[Upset]) -> Finding:
     ranged = [step for step in steps if step.gain != 1]
     shown = max(ranged or steps, key=lambda step: abs(step.rise))
-    words = {"run": scene.label(index), "time": inspected.minutes(shown)[0], "rise": shown.rise}
+    rise = f"{shown.rise:+.3g} {inspected.raw.unit}".strip()
+    words = {"run": scene.label(index), "time": inspected.minutes(shown)[0], "rise": rise}
     if ranged:
         seen = say(
-            "The signal of {run} steps by {rise:+.3g} at {time:.2f} min, and its noise then changes {gain:.1f}-fold, "
+            "The signal of {run} steps by {rise} at {time:.2f} min, and its noise then changes {gain:.1f}-fold, "
             "as if the range had been switched.",
             gain=max(shown.gain, 1 / shown.gain),
             **words,
         )
     else:
-        seen = say("The signal of {run} steps by {rise:+.3g} at {time:.2f} min.", **words)
+        seen = say("The signal of {run} steps by {rise} at {time:.2f} min.", **words)
     return Finding(
         check="signal",
         seen=seen,

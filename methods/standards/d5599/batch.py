@@ -92,7 +92,7 @@ def _calibrated(batch: Batch, standards: Sequence[Reading], needs_curves: bool) 
 
 
 def _blank_checks(blank: Reading, usual_area: float) -> list[Check]:
-    return [*blank.faults(None), *([] if blank.refusal else [quality.hydrocarbon_check(blank, usual_area)])]
+    return [*blank.faults(None, usual_area), *([] if blank.refusal else [quality.hydrocarbon_check(blank, usual_area)])]
 
 
 def _judged(group: Group, runs: Sequence[Determination]) -> tuple[SampleResult, list[Check], list[quality.Control]]:

@@ -39,7 +39,7 @@ class Determination:
 
 
 def determine(reading: Reading, sample: str, curves: Mapping[str, Curve], usual_istd_area: float) -> Determination:
-    result = Determination(reading, sample, checks=reading.faults(sample))
+    result = Determination(reading, sample, checks=reading.faults(sample, usual_istd_area))
     if not reading.istd_area:
         return result
     _judge_weighing(result, usual_istd_area)

@@ -70,24 +70,39 @@ class Reading:
         }
         return RunView(run=self.index, peaks=self.names.named(self.peaks, LABELS), spans=spans, absent_min=absent_min)
 
-    def faults(self, sample: str | None) -> list[Check]:
+    def faults(self, sample: str | None, usual_istd_area: float = 0.0) -> list[Check]:
         """The failed checks of the reading itself, the internal standard's first."""
         if self.refusal:
             return [fault("result", self.refusal, sample=sample)]
         faults = [conflict_check(conflict, LABELS, self.run.label, sample) for conflict in self.names.conflicts]
         if self.istd_area or self.run.fields.istd_g is None:
             return faults
-        message = say(
-            "The internal standard, {compound}, was not found near {time:.2f} min in {run}. "
-            "Check that it was added and that the retention times are right, or name its peak yourself.",
-            compound=LABELS[self.istd],
-            time=self.names.expected_min[self.istd],
-            run=self.run.label,
-        )
+        message = self._without_istd(usual_istd_area)
         missing = Check(
             id="internal_standard", passed=False, value=0.0, limit="> 0", message=message, clause="11.3", sample=sample
         )
         return [missing, *faults]
+
+    def _without_istd(self, usual_area: float) -> str:
+        due_min = self.names.expected_min[self.istd]
+        words = {"compound": LABELS[self.istd], "time": due_min, "run": self.run.label}
+        like_min = [
+            peak.rt_min
+            for peak in self.others(list(self.names.found))
+            if usual_area / 2 < peak.area < 2 * usual_area and abs(peak.rt_min - due_min) < MAX_DRIFT * due_min
+        ]
+        if like_min:
+            return say(
+                "The internal standard, {compound}, was not found near {time:.2f} min in {run}, but a peak of its size "
+                "stands at {other:.2f} min. Check the oven and the carrier's flow, or name that peak yourself.",
+                other=min(like_min, key=lambda rt_min: abs(rt_min - due_min)),
+                **words,
+            )
+        return say(
+            "The internal standard, {compound}, was not found near {time:.2f} min in {run}. "
+            "Check that it was added and that the retention times are right, or name its peak yourself.",
+            **words,
+        )
 
     def saturation(self, sample: str | None) -> list[Check]:
         """Water and oxygen are not measured, so they may go off the scale."""

@@ -27,6 +27,8 @@ class Shift(NamedTuple):
     pct: float
     start_min: float
     end_min: float
+    hump: bool = False
+    """The cause rises from a level baseline, and comes back to it."""
 
 
 class Shifts(NamedTuple):
@@ -125,7 +127,8 @@ def wander_shift(baseline: Baseline) -> Shift:
     rise = max(min(np.diff(eighths[:3])) - slack, 0.0) * 8
     fall = max(float((np.maximum.accumulate(eighths[1:]) - eighths[1:]).max()), -float(eighths[-1])) - slack
     if (hump := _hump(level[:foot], eighths)) is not None:
-        return Shift(baseline.shift_pct(np.pad(hump, (0, level.size - foot))), start_min, foot_min)
+        first_min, last_min = time_min[np.flatnonzero(hump > _LEVEL_SHARE * hump.max())[[0, -1]]].tolist()
+        return Shift(baseline.shift_pct(np.pad(hump, (0, level.size - foot))), first_min, last_min, hump=True)
     risen = rise * np.interp(time_min, [start_min, foot_min], [0, 1]) * (time_min <= baseline.cut_min)
     fallen = np.where((time_min > foot_min) & (time_min <= baseline.cut_min), max(fall, 0.0), 0.0)
     return Shift(max(baseline.shift_pct(risen), baseline.shift_pct(fallen)), start_min, foot_min)

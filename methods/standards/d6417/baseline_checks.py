@@ -34,6 +34,13 @@ def blank_checks(oil: Run, blank: Run | None, shifts: Shifts, sample: str) -> li
             **words,
         )
         remedy = say("Run a new blank, or lengthen the final hold.")
+    elif shift.hump:
+        seen = say(
+            "{run} has a broad hump between {start:.1f} and {end:.1f} min, before the oil. "
+            "It may be left from an earlier injection.",
+            **words,
+        )
+        remedy = say("Bake out the column, lengthen the final hold, and repeat the run.")
     else:
         seen = say("The baseline of {run} wanders between {start:.1f} and {end:.1f} min, before the oil.", **words)
         remedy = say("Let the detector settle, check its gases, and repeat the run.")

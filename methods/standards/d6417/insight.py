@@ -17,7 +17,7 @@ from methods.standard import Batch
 from methods.standards.d6417 import slices
 from methods.standards.d6417.edges import edge_findings
 from methods.standards.d6417.settings import VOLATILITY
-from methods.standards.d6417.strangers import later_blanks_peaks, second_solvent
+from methods.standards.d6417.strangers import later_blanks_peaks, lone_peaks, second_solvent
 from methods.text import say
 from methods.trace import Floats, Trace
 
@@ -49,6 +49,7 @@ def insight(batch: Batch, result: BatchResult) -> Insight:
             *_light_end(batch, view, trace, solvent_area),
             *edge_findings(batch, view, trace),
             *second_solvent(batch, view, trace),
+            *lone_peaks(batch, view, trace, alkanes),
         )
     ]
     findings += later_blanks_peaks(batch, oils)

@@ -109,7 +109,7 @@ def _name(run: Run, listed: list[int], peaks: Sequence[Peak], pinned: dict[int, 
     unsure = unvouched(times_min, sought, pinned, cut_short=bool(match.late))
     unsure = unsure or [carbon for carbon in misfits(times_min) if carbon not in pinned]
     ask_min = _middle_min(peaks, len(sought))
-    if not pinned and not unsure and len(times_min) > 1 and not _is_fixed(times_min, sought, spare_min):
+    if not pinned and not unsure and len(times_min) > 1 and not _is_fixed(times_min, sought, spare_min, settings):
         # A list that accounts for every peak is most likely right, so its names stand until a person has looked.
         standing = _Naming({}, doubtful=sought) if absent or spare_min or match.doubtful else naming
         return dataclasses.replace(standing, even=True, ask_min=ask_min)
@@ -118,8 +118,10 @@ def _name(run: Run, listed: list[int], peaks: Sequence[Peak], pinned: dict[int, 
     return dataclasses.replace(naming, found=found, doubtful=doubtful, ask_min=ask_min)
 
 
-def _is_fixed(times_min: Mapping[int, float], listed: Sequence[int], spare_min: Sequence[float]) -> bool:
-    return has_landmark(times_min, listed, spare_min) and not may_be_shifted(times_min, listed)
+def _is_fixed(
+    times_min: Mapping[int, float], listed: Sequence[int], spare_min: Sequence[float], settings: OilSettings
+) -> bool:
+    return has_landmark(times_min, listed, spare_min) and not may_be_shifted(times_min, listed, settings.carbons)
 
 
 def _middle_min(peaks: Sequence[Peak], count: int) -> float | None:

@@ -26,20 +26,27 @@ LEAST_ZIGZAG = 0.25
 """In the logarithm of the slope. One carbon amiss in a gap of ten makes 0.35."""
 
 
-def may_be_shifted(times_min: Mapping[int, float], listed: Sequence[int]) -> bool:
+def may_be_shifted(times_min: Mapping[int, float], listed: Sequence[int], of_method: Sequence[int] = ()) -> bool:
     """Whether the whole list may be a carbon or two off. A usual one stands unless the spacing belies it."""
     named, rt_min = list(times_min), list(times_min.values())
     spanned = [carbon for carbon in listed if named[0] <= carbon <= named[-1]]
-    usual = any(spanned == [each for each in mix if named[0] <= each <= named[-1]] for mix in USUAL_MIXTURES)
+    mixtures = (*USUAL_MIXTURES, sorted(of_method))
+    usual = any(spanned == [each for each in mix if named[0] <= each <= named[-1]] for mix in mixtures)
     for slip in (each for each in SLIPS if named[0] + each >= LIGHTEST and named[-1] + each <= HEAVIEST):
-        rival = [carbon + slip for carbon in named]
-        odd, rival_odd = _lone_odd(spanned), _lone_odd([carbon + slip for carbon in spanned])
+        rival, rival_list = [carbon + slip for carbon in named], [carbon + slip for carbon in spanned]
+        odd, rival_odd = _lone_odd(spanned), _lone_odd(rival_list)
+        # Another film is far likelier than a mixture that nobody makes, however well the times fit that.
+        if rival_odd > odd + 1:
+            continue
         off, rival_off = _off_table_3(named, rt_min), _off_table_3(rival, rt_min)
         if STRAIGHTER_TIMES * rival_off < off:
             return True
-        if usual or rival_odd > odd or STRAIGHTER_TIMES * off < rival_off:
+        if rival_odd > odd or STRAIGHTER_TIMES * off < rival_off:
             continue
-        if odd > 1 > rival_odd or costs(named, rt_min).sum() + CONFIRMING_COST > costs(rival, rt_min).sum():
+        if odd > 1 > rival_odd:
+            return True
+        likelier = usual or _unround(rival_list) > _unround(spanned) + 1
+        if not likelier and costs(named, rt_min).sum() + CONFIRMING_COST > costs(rival, rt_min).sum():
             return True
     return False
 
@@ -65,6 +72,12 @@ def misfits(times_min: Mapping[int, float]) -> list[int]:
 def _lone_odd(carbons: Sequence[int]) -> int:
     """Heavy alkanes come from a wax of polyethylene, which has only even ones."""
     return sum(carbon % 2 for carbon in carbons if carbon - 1 not in carbons and carbon + 1 not in carbons)
+
+
+def _unround(carbons: Sequence[int]) -> int:
+    """A mixture that goes up in fours has C24 and C28, and one that goes up in tens has C30 and C40."""
+    thirds = zip(carbons, carbons[1:], carbons[2:], strict=False)
+    return sum(own - before == after - own and own % (after - own) > 0 for before, own, after in thirds)
 
 
 def _off_table_3(carbons: Sequence[int], rt_min: Sequence[float]) -> float:

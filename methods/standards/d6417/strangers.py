@@ -1,21 +1,24 @@
-"""What an oil's run holds that is not that oil: a second injection, or the peaks of a later blank."""
+"""What an oil's run holds that is not that oil: a second injection, the peaks of a later blank, or a septum's."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
 
+from methods.integrator.model import Peak
 from methods.results import RunView
 from methods.scrutiny.cliffs import trace_noise
 from methods.scrutiny.model import Finding
 from methods.scrutiny.scene import with_trace
 from methods.standard import Batch
 from methods.standards.d6417 import slices
+from methods.standards.d6417.alkanes import carbon_of, typical_minutes
 from methods.text import say
 from methods.trace import Floats, Trace
 
 _PEAK_REACH_BUNCHES, _CLEAR_NOISES = 10, 8.0
 _LEAST_SHARE, _MOSTLY = 0.0005, 0.7
+_LEAST_LONE_PEAKS = 3
 _SOLVENT_NOISES, _SOLVENT_MISFIT = 300.0, 0.25
 
 
@@ -94,6 +97,55 @@ def later_blanks_peaks(batch: Batch, views: Sequence[RunView]) -> Iterator[Findi
                 end_min=end_min,
                 otherwise=[with_trace(view.run, replace(trace, signal=cleaned))],
             )
+
+
+def lone_peaks(batch: Batch, view: RunView, trace: Trace, alkanes: Sequence[Peak]) -> Iterator[Finding]:
+    """A septum bleeds siloxanes, which fall between the n-alkanes. But so do the aromatics of petrol, and additives."""
+    if len(alkanes) < 2:
+        return
+    solvent_end_min, blank = (
+        batch.settings.solvent_end_min,
+        None if view.blank is None else batch.runs[view.blank].trace,
+    )
+    time_s, own = _peaks(trace, solvent_end_min)
+    if not own.any():
+        return
+    own = np.maximum(own - np.interp(time_s, *_peaks(blank, solvent_end_min)), 0) if blank else own
+    level = np.interp(time_s, trace.time_s, trace.signal)
+    floor = level - own - level.min()
+    stretches = np.flatnonzero(np.diff(np.r_[0, own > 0, 0])).reshape(-1, 2).tolist()
+    bare = [(first, end) for first, end in stretches if own[first:end].max() > floor[first:end].max()]
+    carbons = [carbon_of(peak.name) for peak in alkanes]
+    every = typical_minutes(range(carbons[0], carbons[-1] + 1))
+    due_s = np.interp(every, typical_minutes(carbons), [60 * peak.rt_min for peak in alkanes])
+    width_s = 60 * max(peak.width_half_min or 0.0 for peak in alkanes)
+    lone = [
+        (first, end)
+        for first, end in bare
+        if np.abs(due_s - time_s[first + own[first:end].argmax()]).min() > width_s / 2
+    ]
+    if len(lone) < max(_LEAST_LONE_PEAKS, _MOSTLY * len(bare)):
+        return
+    held = np.zeros(own.size)
+    for first, end in lone:
+        held[first:end] = own[first:end]
+    start_min, end_min = (time_s[[lone[0][0], lone[-1][1] - 1]] / 60).tolist()
+    cleaned = trace.signal - np.interp(trace.time_s, time_s, held, left=0, right=0)
+    yield Finding(
+        check="blank",
+        seen=say(
+            "{run} has {count} sharp peaks on bare baseline between {start:.1f} and {end:.1f} min, "
+            "which are not n-alkanes and were counted as oil.",
+            run=batch.runs[view.run].label,
+            count=len(lone),
+            start=start_min,
+            end=end_min,
+        ),
+        remedy=say("Unless the oil holds fuel or such an additive, change the septum and repeat the run."),
+        run=view.run,
+        otherwise=[with_trace(view.run, replace(trace, signal=cleaned))],
+        as_note=True,
+    )
 
 
 def _peaks(trace: Trace, from_min: float) -> tuple[Floats, Floats]:

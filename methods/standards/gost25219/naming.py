@@ -25,6 +25,7 @@ WINDOW = 0.15
 MAX_SHIFT = 0.45
 RIPPLE = 0.2
 """A peak under this share of the largest in a window is not the homologue, however near it lies."""
+TRAILING_SHARE = 0.1
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,8 @@ class Named:
             peaks = [replace(peak, name=peak.name or spike[1]) if peak.rt_min == spike[0] else peak for peak in peaks]
         solvent = any(self.is_solvent(index) for index in range(len(peaks)))
         spans = solvent_spans(self.measured.solvent_end_min) if solvent else []
-        absent_min = {acid(carbon): rt_min for carbon, rt_min in self.expected_min.items() if carbon not in self.found}
+        sought = set(self.measured.run.fields.variant.carbons) - self.found.keys()
+        absent_min = {acid(carbon): rt_min for carbon, rt_min in self.expected_min.items() if carbon in sought}
         return RunView(run=self.measured.index, peaks=peaks, spans=spans, absent_min=absent_min)
 
 
@@ -186,7 +188,26 @@ def read_marker(marker: Measured, samples: Sequence[Measured], variant: Variant)
         time=spike.marker_min,
         run=label,
     )
-    return Marker(marker, times_min, (spike.marker_min, name), [] if times_min else [failure(message, variant)])
+    faults = _out_of_range(marker, sample, times_min, variant) if times_min else [failure(message, variant)]
+    return Marker(marker, times_min, (spike.marker_min, name), faults)
+
+
+def _out_of_range(marker: Measured, sample: Measured, times_min: Mapping[int, float], variant: Variant) -> list[Check]:
+    """A fraction may trail off beyond the method's acids, but has no large peak there."""
+    areas = {peak.rt_min: peak.area for peak in sample.main_peaks}
+    sizes = {carbon: areas.get(rt_min, 0.0) for carbon, rt_min in times_min.items()}
+    outside = max(sizes.keys() - set(variant.carbons), key=sizes.__getitem__, default=None)
+    if outside is None or sizes[outside] <= TRAILING_SHARE * max(sizes.values()):
+        return []
+    message = say(
+        "If the marker in {run} is C{carbon}, the peak at {time:.2f} min is C{other}, which this method does not "
+        "cover. Check the marker's carbon number.",
+        run=marker.run.label,
+        carbon=marker.run.fields.added,
+        time=times_min[outside],
+        other=outside,
+    )
+    return [failure(message, variant)]
 
 
 def marker_agreement(marker: Marker, times_min: Mapping[int, float], variant: Variant) -> list[Check]:

@@ -8,7 +8,7 @@ import pytest
 from firmware.files.traces import read_trace_file
 from methods.analysis import analyze
 from methods.standard import NamedRun
-from tests.methods.d6417.synthetic import ELEVEN, FULL, Instrument, Oil, batch_of, changed
+from tests.methods.d6417.synthetic import ELEVEN, FULL, Instrument, Oil, batch_of, changed, table_3_min
 from tests.methods.outcomes import checks, failed, failure, notes
 from tests.shared import SHARED, needs_shared
 
@@ -161,3 +161,32 @@ def test_one_wrong_number_in_a_sparse_list_is_pointed_out(true, typed):
 def test_a_list_does_not_overrule_a_ladder_that_was_named_by_hand():
     earlier = NamedRun("Run 7", {f"C{carbon + 2}": GC.rt_min(carbon) for carbon in FULL}, ["C22"])
     assert "ladder" in failed(analyze(replace(batch_of(ladder(FULL, FULL)), named_before=earlier)))
+
+
+IN_FOURS = [*series(8, 12), *series(14, 20, 2), *series(24, 44, 4), 50, 60]
+TO_C20 = [*series(8, 20), *series(22, 60, 2)]
+
+
+def table_3_at(vial, later, listed=None):
+    """Each alkane comes when Table 3 has one that is `later` carbons heavier, as on a thicker film."""
+    gc = Instrument()
+    return "calibration", {"carbons": listed or vial}, gc.trace(sum(gc.peak(table_3_min(c + later), 900) for c in vial))
+
+
+@pytest.mark.parametrize("vial", [FULL, ELEVEN, IN_FOURS], ids=["full", "eleven", "fours"])
+@pytest.mark.parametrize("later", [0.6, 1, 1.3])
+def test_a_usual_list_stands_though_the_times_are_those_of_a_mixture_that_nobody_makes(vial, later):
+    result = analyze(batch_of(table_3_at(vial, later)))
+    assert "ladder" not in failed(result)
+    assert named(result) == pytest.approx({each: table_3_min(each + later) for each in vial}, abs=0.02)
+
+
+def test_but_not_against_those_of_a_mixture_that_is_made():
+    assert "ladder" in failed(analyze(batch_of(table_3_at(FULL, 2))))
+
+
+@pytest.mark.parametrize(("slip", "passes"), [(0, True), (1, False), (-1, False)])
+def test_the_methods_own_list_stands_on_another_film_unless_it_is_one_off(slip, passes):
+    role, _, trace = Instrument(film=0.5).ladder(TO_C20)
+    result = analyze(batch_of((role, {}, trace), carbons=[carbon + slip for carbon in TO_C20], solvent_end_min=0.25))
+    assert ("ladder" not in failed(result)) == passes

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from tests.methods.custom import synthetic as own
-from tests.methods.gost25219.fractions import ESTERS, Bench
+from tests.methods.gost25219.fractions import ESTERS, FREE, Bench
 from tests.methods.outcomes import failed, failure
 from tests.methods.scrutiny.mishaps import BLEND, between, compressed, gasoline, spoil, with_peaks
 
@@ -90,3 +90,23 @@ def test_broader_peaks_matter_only_where_the_method_goes_by_heights(monkeypatch,
     monkeypatch.setattr(own, "SIGMA_S", 1.2 * own.SIGMA_S)
     unknown = own.sample({"acetone": 150, "benzene": 200, "toluene": 250})
     assert failed(own.result_of(*narrow, unknown, response=response, **EXTERNAL)) == found
+
+
+@pytest.mark.parametrize(("height", "found"), [(3, set()), (110, {"peak_shape"})])
+def test_a_narrow_peak_on_a_homologues_flank_skews_it_and_does_not_widen_it(height, found):
+    bench = Bench("b").sample(ESTERS, runs=1)
+    result = spoil(bench, with_peaks((bench.rt_min(15) + 0.1, height, 3))).analyze(retention_min=bench.times(ESTERS))
+    assert failed(result) == found
+    assert not found or "C15" in failure(result, "peak_shape").message
+
+
+@pytest.mark.parametrize(("tails_s", "found"), [([0, 0, 5, 10, 15], True), ([9] * 5, False)])
+def test_tails_that_grow_along_the_series_in_the_sample_alone_show_a_cold_inlet(tails_s, found):
+    bench = Bench("a").mixtures(FREE)
+    signal = bench.trace({}, end_min=18).signal
+    for (carbon, percent), tail_s in zip(FREE.items(), tails_s, strict=True):
+        kernel = np.exp(-np.arange(600) * 0.2 / (tail_s or 0.01))
+        peak = 40 * percent * np.exp(-0.5 * ((np.arange(signal.size) / 300 - bench.rt_min(carbon)) / 0.1) ** 2)
+        signal = signal + np.convolve(peak, kernel / kernel.sum())[: signal.size]
+    result = bench.add("sample", {"name": "Acids"}, replace(bench.runs[0].trace, signal=signal)).analyze()
+    assert any("widen along the series from C7" in check.message for check in result.checks) == found

@@ -88,3 +88,10 @@ def test_a_recording_that_begins_within_the_series_fails():
     bench = Bench("a").marker(FREE, 7).sample(FREE, runs=1)
     spoil(bench, lambda trace: replace(trace, signal=trace.signal[1950:], start_s=390.1), 0, 1)
     assert "begins at 6.50 min" in failure(bench.analyze(), "signal").message
+
+
+def test_a_marker_that_numbers_large_peaks_out_of_the_method_is_named():
+    light = {carbon - 2: pct for carbon, pct in ESTERS.items()}
+    bench = Bench("b", first=8).sample(light).marker(light, 12)
+    bench.add("marker", {"added": 8}, bench.runs.pop().trace)
+    assert "If the marker in run 3 is C8" in failure(bench.analyze(), "identification").message

@@ -121,7 +121,10 @@ class Database(Connections):
     def altered_parts(self) -> list[str]:
         """The names of the indexes and triggers that are not as they were made."""
         with self._explained():
-            return list(differences(self._connection, self.layout))
+            parts = differences(self._connection, self.layout)
+        if tables := [name for name, kind in parts.items() if kind == "table"]:
+            self._fail(_misfit(tables))
+        return list(parts)
 
     def _open(self, migrations: tuple[str, ...]) -> Layout:
         latest = layout_after(migrations)
@@ -140,7 +143,7 @@ class Database(Connections):
             # SQLite's complaint quotes the damaged text.
             self._fail(error.object.decode(errors="replace"))
         if misfits:
-            self._fail(say("These tables are not as RetroGC made them: {text}", text=", ".join(misfits)))
+            self._fail(_misfit(misfits))
         if self.frozen and version:
             # Nothing can be written, and that is when older records most need to be read and backed up.
             return layout_after(migrations[:version])
@@ -171,3 +174,7 @@ class Database(Connections):
         except msgspec.ValidationError as error:
             # It was damaged before it was sealed, or is read without its seal.
             raise DamagedRecordError(say("A record")) from error
+
+
+def _misfit(tables: Sequence[str]) -> str:
+    return say("These tables are not as RetroGC made them: {text}", text=", ".join(tables))

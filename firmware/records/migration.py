@@ -12,7 +12,7 @@ from firmware.records import seals
 @dataclass(frozen=True)
 class Layout:
     statements: dict[str, tuple[str, str]]
-    """By the name of each table, index and trigger: which of these it is, and the SQL that made it."""
+    """By the name of each table, index and trigger: which of these it is, and its columns or its SQL."""
     sealed: seals.Tables
     _damaged_row: dict[tuple[str, ...], str] = field(default_factory=dict)
 
@@ -61,4 +61,11 @@ def _sealing(before: seals.Tables, after: seals.Tables) -> Iterator[str]:
 
 
 def _statements(connection: sqlite3.Connection) -> dict[str, tuple[str, str]]:
-    return {row[0]: (row[1], row[2]) for row in connection.execute("SELECT name, type, sql FROM sqlite_master")}
+    rows = connection.execute("SELECT name, type, sql FROM sqlite_master").fetchall()
+    return {name: (kind, _shape(connection, name) if kind == "table" else sql) for name, kind, sql in rows}
+
+
+def _shape(connection: sqlite3.Connection, table: str) -> str:
+    """ALTER TABLE rewrites a table's SQL, and another version of SQLite may word it differently."""
+    queries = ("SELECT * FROM pragma_table_info(?)", "SELECT * FROM pragma_foreign_key_list(?)")
+    return repr([tuple(row) for query in queries for row in connection.execute(query, (table,))])

@@ -4,7 +4,7 @@ A released step never changes: a new format is a new step at the end. The versio
 No table is WITHOUT ROWID, because the SQLite 3.40 of Raspberry Pi OS Bookworm finds damage in sound ones.
 """
 
-from firmware.records import schema_recording, schema_sequences
+from firmware.records.schema_3 import VERSION_3
 
 _VERSION_1 = """
 CREATE TABLE settings (
@@ -227,65 +227,5 @@ CREATE TABLE column_entries (
 );
 """
 
-_SEALS = """
-CREATE TABLE seals (
-    of_table TEXT NOT NULL,
-    of_row INTEGER NOT NULL,
-    seal INTEGER NOT NULL,
-    PRIMARY KEY (of_table, of_row)
-);
-"""
-
-_AFTER_A_RESTORE = """
-CREATE TABLE used_revisions (
-    first_result INTEGER NOT NULL,
-    last_result INTEGER NOT NULL,
-    number INTEGER NOT NULL,
-    PRIMARY KEY (first_result, last_result, number)
-);
-
-CREATE TABLE recalls (
-    id INTEGER PRIMARY KEY AUTOINCREMENT,
-    channel TEXT NOT NULL,
-    message_id TEXT NOT NULL,
-    result_id INTEGER NOT NULL,
-    revision INTEGER NOT NULL,
-    queued_at TEXT NOT NULL,
-    successor INTEGER,
-    body BLOB NOT NULL
-);
-CREATE INDEX recalls_waiting ON recalls (successor, channel);
-"""
-
-_CLOCK_AND_RECOVERY = """
-CREATE TABLE clock_readings (
-    id INTEGER PRIMARY KEY,
-    sequence INTEGER,
-    boot_id TEXT NOT NULL,
-    uptime_s INTEGER NOT NULL,
-    time_s INTEGER NOT NULL,
-    source TEXT NOT NULL
-);
-CREATE INDEX clock_readings_by_run ON clock_readings (sequence);
-
-CREATE TABLE recovered_batches (
-    id INTEGER PRIMARY KEY REFERENCES batches,
-    calibration TEXT NOT NULL DEFAULT 'waiting'
-);
-INSERT INTO recovered_batches (id)
-SELECT DISTINCT batch_id FROM runs
-WHERE 'run ' || id IN (SELECT subject FROM audit WHERE action = 'run.recover');
-
-CREATE TABLE recovered_methods (
-    id INTEGER PRIMARY KEY REFERENCES methods,
-    confirmed BOOLEAN NOT NULL DEFAULT 0,
-    forgotten_after INTEGER
-);
-INSERT INTO recovered_methods (id)
-SELECT DISTINCT method_id FROM batches WHERE id IN (SELECT id FROM recovered_batches);
-"""
-
-_VERSION_3 = _SEALS + _AFTER_A_RESTORE + _CLOCK_AND_RECOVERY + schema_recording.TABLES + schema_sequences.TABLES
-
-MIGRATIONS = (_VERSION_1, _COLUMN_ENTRIES, _VERSION_3)
+MIGRATIONS = (_VERSION_1, _COLUMN_ENTRIES, VERSION_3)
 SCHEMA_VERSION = len(MIGRATIONS)

@@ -79,7 +79,7 @@ def test_removals_imports_and_previews_are_refused_too(api, filled):
 
 
 def test_no_route_that_changes_one_of_these_things_is_without_a_tag():
-    saves_nothing = ("/methods/{method_id}/sequence", "/methods/{method_id}/sample-list")
+    saves_nothing = tuple(f"/methods/{{method_id}}/{each}" for each in ("sequence", "sample-list", "consequences"))
     for route in (route for group in ROUTE_GROUPS for route in group.routes):
         of_one = re.match(r"/api/v1/(runs|batches|methods|users)/\{", route.path)
         if of_one and route.method != "GET" and not route.path.endswith(saves_nothing):

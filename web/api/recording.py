@@ -8,7 +8,7 @@ from firmware.service.assigning import Assignment
 from firmware.service.live_peaks import LivePeak
 from methods.program import MAX_RUN_MIN, RunMinutes
 from web.access import Call
-from web.api.runs import OfSignal
+from web.api.runs import RUN, OfSignal
 from web.api.views import RunSummary, run_summaries, undamaged
 from web.routing import Id, Name, Reason, Routes
 
@@ -71,14 +71,14 @@ def extend_run(call: Call, body: Extension) -> RunSummary:
     return _summary(call, call.appliance.recorder.extend(call.by, body.run_id, body.minutes).id)
 
 
-@route("POST", "/runs/{run_id}/assign", "operator")
+@route("POST", "/runs/{run_id}/assign", "operator", tagged=RUN)
 def assign_run(call: Call, run_id: int, body: Assignment) -> RunSummary:
     """Name a run that belongs to no batch, or give it a method, a batch or a waiting line: during the run or after."""
     call.appliance.assigner.assign(run_id, body, call.by)
     return _summary(call, run_id)
 
 
-@route("POST", "/runs/{run_id}/use", "operator")
+@route("POST", "/runs/{run_id}/use", "operator", tagged=RUN)
 def use_run(call: Call, run_id: int, body: Use) -> RunSummary:
     """Use an interrupted run as it is. Its result carries the reason, and the checks decide if it was long enough."""
     call.appliance.assigner.use_interrupted(run_id, call.by, body.reason)

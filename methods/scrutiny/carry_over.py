@@ -95,13 +95,17 @@ def _share(scene: Scene, before: int, index: int, peaks: Sequence[Peak]) -> tupl
 
 
 def _areas(trace: Trace, own: Sequence[Peak], peaks: Sequence[Peak]) -> tuple[Floats, Floats]:
-    """Of the run's own peaks at those times, and the noise of each."""
+    """Of the run's own peaks at those times, and how far noise and baseline could put each off."""
     widths_min = np.array([peak.width_half_min for peak in peaks], dtype=float)
-    areas = [
-        sum(each.area for each in own if abs(each.rt_min - peak.rt_min) < width_min)
+    there = [
+        [each for each in own if abs(each.rt_min - peak.rt_min) < width_min]
         for peak, width_min in zip(peaks, widths_min, strict=True)
     ]
-    return np.array(areas, dtype=float), trace_noise(trace) * 60 * widths_min
+    areas = np.array([sum(each.area for each in some) for some in there], dtype=float)
+    doubts = np.array([sum(each.area_uncertainty or 0.0 for each in some) for some in there], dtype=float)
+    noises = trace_noise(trace) * 60 * widths_min
+    # No more than the noise again, or a fused peak would agree with any share.
+    return areas, noises + np.minimum(doubts, noises)
 
 
 def _bumps(trace: Trace, peaks: Sequence[Peak]) -> tuple[Floats, Floats]:

@@ -1,8 +1,10 @@
 """A run may be ended early. Each standard knows what was still due; this is what they have in common."""
 
+import numpy as np
+
 from methods.findings import ended_before
 from methods.integrator.model import Peak
-from methods.results import BatchResult, Check
+from methods.results import BatchResult, Check, RunView
 from methods.standard import Batch, Run
 from methods.text import say
 from methods.trace import Trace
@@ -11,6 +13,8 @@ _STILL_ELUTING = 0.05
 """Of a peak's height. A Gaussian that is cut there has lost under 1 % of its area."""
 _SAME_LENGTH_S = 3.0
 _EARLY_SHARE = 0.95
+_SPENT_SHARE = 0.002
+"""Of an oil's height. A tail that is cut there holds about a thousandth of its area."""
 
 
 def cut_peak_checks(batch: Batch, result: BatchResult) -> list[Check]:
@@ -54,10 +58,28 @@ def cut_sum_checks(batch: Batch, result: BatchResult) -> list[Check]:
             planned_min, *(end for index, end in ends_min.items() if index == view.run or index not in owners)
         )
         early = ends_min[first] < _EARLY_SHARE * usual_min and not batch.runs[view.run].of_release_1_0
-        if early and counted_min >= ends_min[first] - _SAME_LENGTH_S / 60:
+        counted_to_end = counted_min >= ends_min[first] - _SAME_LENGTH_S / 60
+        if early and counted_to_end and not _is_spent(batch, view, ends_min[first]):
             sample = owners[view.run]
             checks.append(ended_before(batch.runs[first].label, sample, ends_min[first], usual_min, sample))
     return checks
+
+
+def _is_spent(batch: Batch, view: RunView, end_min: float) -> bool:
+    """Whether only the last of a tail, or a little more bleed than the blank's, is left above the starting level."""
+    trace, blank = batch.runs[view.run].trace, None if view.blank is None else batch.runs[view.blank].trace
+    start_min = max((span.end_min for span in view.spans if span.kind == "excluded"), default=0.0)
+    if (
+        trace is None
+        or blank is None
+        or not (inside := (trace.time_min > start_min) & (trace.time_min <= end_min)).any()
+    ):
+        return False
+    level = (trace.signal - np.interp(trace.time_s, blank.time_s, blank.signal))[inside]
+    level -= np.quantile(level, 0.1)
+    # A run that ends before the oil has come is flat too, but its noise is as high as anything in it.
+    last = level[-max(round(_SAME_LENGTH_S / trace.step_s), 1) :]
+    return bool(np.abs(last).max() < _SPENT_SHARE * np.quantile(level, 0.95))
 
 
 def shorter_notes(batch: Batch) -> dict[int, list[str]]:

@@ -97,3 +97,12 @@ def test_a_late_internal_standard_is_pointed_out():
 
     check = failure(spoil(gasoline(), lagging).analyze(), "internal_standard")
     assert "a peak of its size stands at 16.8" in check.message
+
+
+@pytest.mark.parametrize(("left", "found"), [(0.001, False), (0.02, True)])
+def test_an_oil_that_is_stopped_on_the_last_of_its_tail_has_left_the_column(left, found):
+    gc, oil = Instrument(), Oil.with_volatility(10)
+    tail = left * gc.oil_signal(oil).max() * np.exp(np.minimum(33 - gc.time_min, 3)) * (gc.time_min > 22)
+    role, fields, trace = gc.sample(oil, extra=tail)
+    stopped = role, fields, replace(trace, signal=trace.signal[trace.time_min < 33])
+    assert ("run_length" in failed(analyze(batch_of(gc.blank(), gc.ladder(), stopped)))) == found

@@ -9,7 +9,7 @@ from methods.integrator.noise import Noise
 from methods.integrator.riders import find_riders
 from methods.integrator.row import Row
 from methods.integrator.ruled import with_line
-from methods.integrator.shoulders import Tops, with_shoulders
+from methods.integrator.shoulders import Tops, with_shoulders, without_corners
 from methods.integrator.slices import Bools, Slices
 from methods.integrator.spans import Span, without
 
@@ -17,7 +17,7 @@ from methods.integrator.spans import Span, without
 def automatic_spans(slices: Slices, apexes: Apexes, noise: Noise, timetable: Timetable) -> list[Span]:
     if not apexes.at.size:
         return []
-    tops = with_shoulders(slices, noise, apexes)
+    tops = with_shoulders(slices, noise, without_corners(slices, apexes))
     forced = timetable.during("skim_on", ("skim_off", "skim_auto"), tops.at)
     pegged = _valley_to_valley(tops, timetable) | (forced[1:] & (tops.height[1:] < tops.height[:-1]))
     tied = np.zeros(pegged.size, dtype=np.bool_)

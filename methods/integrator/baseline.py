@@ -33,7 +33,10 @@ BOW_EVIDENCE = 8.0
 """A bow of the baseline is half believed at this many times its noise."""
 BOW_ROOM = 1.5
 """A bow is judged on as much baseline beside a peak as this many times its flank."""
+RIM = 0.1
+"""The signal beyond a dip lies level if it keeps within this share of the dip's depth."""
 
+_PAST_A_DIP = 2 * 2 ** (np.arange(7) / 2)[:, None, None]
 _CLEAR = 12
 """Peaks are clear of each other at this many widths from apex to apex. It only sets the unit of PRESSURE."""
 FIRM = 4
@@ -62,6 +65,17 @@ def beyond_feet(slices: Slices, noise: Noise, sizes: Sizes, feet: Floats) -> tup
     scatter = 2 * noise.of_mean(box, sizes.at)
     fall = np.maximum(off[0] - off.min(axis=0) - 2 * scatter, 0.0)
     return np.sqrt(np.maximum(off.var(axis=0) - scatter**2, 0.0)), fall
+
+
+def floor_depth(slices: Slices, sizes: Sizes, limits: Floats, level: Floats) -> Floats:
+    """How far each limit lies below both the other one and a level stretch beyond it, as on the floor of a dip."""
+    away = _PAST_A_DIP * np.maximum(sizes.widths.min(axis=0), 1.0)
+    rise = slices.mean(limits + OUTWARD * away, away / 4) - level
+    stretch = np.array((rise[:-2], rise[1:-1], rise[2:]))
+    rim = stretch.min(axis=0)
+    rim *= np.ptp(stretch, axis=0) < RIM * rim
+    depth: Floats = np.clip(level[::-1] - level, 0.0, rim.max(axis=0))
+    return depth
 
 
 def footing(sizes: Sizes, waver: Floats) -> Floats:

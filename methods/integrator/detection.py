@@ -25,6 +25,8 @@ LEAST_FOOT = 0.15
 """A peak curves upward on both sides, by this share of the curvature of its top or more. A step does not."""
 LEAST_SUMMIT = 0.25
 """Or else it falls on both sides by this share of its height, as an overloaded peak with a straight flank does."""
+LEAST_HOLLOW = 0.03
+"""The same for a hollow. At a peak's foot most of its curvature is that peak's, so it need only be a minimum."""
 DWARFS = 4.0
 """An apex this many times taller than the narrower ones on its top is a peak of its own, and no blur of them."""
 OUTWEIGHS = 9.0
@@ -120,7 +122,7 @@ def _views(slices: Slices, scales: list[Floats], noise: Noise, sign: float) -> F
     around = curvature.take(((first + past) // 2)[keep, None] + _AROUND, mode="clip")
     local = noise.of_curvature(scale[keep], at, sign * top, around)
     footed = (foot > LEAST_FOOT * depth) & (foot > SIGNIFICANCE / 4 * local)
-    summit = top - np.maximum(before, after) > LEAST_SUMMIT * depth * gain
+    summit = top - np.maximum(before, after) > (LEAST_SUMMIT if sign > 0 else LEAST_HOLLOW) * depth * gain
     keep = (depth > SIGNIFICANCE * local) & (footed | summit)
     return np.array((at, width, depth * gain, local * gain, half, footed, top))[:, keep]
 

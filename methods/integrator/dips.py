@@ -11,6 +11,10 @@ from methods.trace import Floats
 
 LEAST_DEPTH = 6.0
 """In units of the error of the line that a dip is judged against."""
+LEAST_SHARE = 0.02
+"""Of the depth that its curvature suggests, which at the foot of a tall peak is mostly that peak's."""
+CANCELLED = 0.45
+"""Gaussians of opposite sign cancel about this share of the slope at their crossing times both their widths."""
 
 _AWAY = 3.5 * 2 ** (np.arange(10) / 3)
 _SIDE = np.array([[0], [1]])
@@ -42,7 +46,7 @@ def find_dips(slices: Slices, scales: list[Floats], noise: Noise, sought: Sought
     start, end = at - _AWAY[front] * width, at + _AWAY[back] * width
     start_level, end_level, error = near[front, 0, hollow], near[back, 1, hollow], misfit[front, back, hollow]
     depth = start_level + slope[front, back, hollow] * (at - start) - slices.mean(at, np.maximum(width / 2, 1.0))
-    real = (depth > LEAST_DEPTH * np.maximum(error / 2, noise.rms)) & (depth > hollows.height / 10)
+    real = (depth > LEAST_DEPTH * np.maximum(error / 2, noise.rms)) & (depth > LEAST_SHARE * hollows.height)
     # A valley in a crowd has its like on either side. A dip lies far below all that is around it.
     beside = np.array((start, end)) + OUTWARD * step[np.array((front, back)), _SIDE, hollow] * (
         3 * ACROSS[:, None] - 0.5
@@ -70,3 +74,28 @@ def find_dips(slices: Slices, scales: list[Floats], noise: Noise, sought: Sought
                 dip.doubts = {"baseline": float(error[index]) / 2 * (dip.end - dip.start)}
                 dips.append(dip)
     return dips
+
+
+def doubt_overlaps(slices: Slices, peaks: list[Span], dips: list[Span]) -> None:
+    """Where a peak runs into a dip, each cancels a part of the other. The steeper the crossing, the larger the part."""
+    limits = np.array([(peak.start, peak.end) for peak in peaks]).reshape(-1, 2).T
+    for dip in dips:
+        width = _width(slices, dip, -1.0)
+        for edge, outward in ((dip.start, -1.0), (dip.end, 1.0)):
+            beside = edge + outward * width
+            for index in ((limits[0] < beside) & (beside < limits[1])).nonzero()[0].tolist():
+                peak, step = peaks[index], max(width / 4, 1.0)
+                rise = slices.level(edge + outward * step, step) - dip.level_at(edge + outward * step)
+                fall = dip.level_at(edge - outward * step) - slices.level(edge - outward * step, step)
+                hidden = (
+                    CANCELLED * max(min(rise + fall, 4 * rise), 0.0) / (2 * step) * width * _width(slices, peak, 1.0)
+                )
+                for span in (peak, dip):
+                    span.doubts["dip"] = span.doubts.get("dip", 0.0) + hidden
+
+
+def _width(slices: Slices, span: Span, sign: float) -> float:
+    """Of the Gaussian that has the area and the height of what the span holds on one side of its baseline."""
+    at = np.linspace(span.start, span.end, 200)
+    net = np.maximum(sign * (slices.mean(at, 1.0) - span.level_at(at)), 1e-300)
+    return float(net.mean() / net.max()) * (span.end - span.start) / 2.5

@@ -36,6 +36,7 @@ _REASONS: dict[Cause, str] = {
     "drop line": say("The peak overlaps its neighbour, so the drop line may share their area wrongly."),
     "shoulder": say("A shoulder could be counted with the peak, or as a peak of its own."),
     "cut short": say("The start or the end of the run cuts the peak short."),
+    "dip": say("A peak and a dip overlap, so each hides a part of the other."),
 }
 
 
@@ -56,6 +57,7 @@ def doubts(row: Row, noise: Noise, size: int) -> list[dict[Cause, float]]:
         "drop line": np.hypot(*(depth * np.maximum(DROP_LINE * tops.width, _tails(row)))),
         "shoulder": tops.close_call,
         "cut short": (at_end * np.maximum(usual.level - usual.base[::-1], 0.0)).sum(axis=0) * length / 2,
+        "dip": row.lift_off_floors().mean(axis=0) * length,
     }
     return [dict(zip(causes, areas, strict=True)) for areas in np.array(list(causes.values())).T.tolist()]
 

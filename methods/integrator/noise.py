@@ -21,6 +21,8 @@ MOST_EXCESS = 4.0
 """How many times noisier than the quietest a stretch of baseline can be."""
 MOST_FLICKER = 0.012
 """The most noise that a signal brings with it, as a share of its level."""
+UNSEEN = 16.0
+"""It is at most this many times what shows beside a point, since the baseline there may itself lie high."""
 
 # These follow from the filter in `curvatures`, and are no matter of choice.
 _WHITE_RAW, _WHITE_FINEST, _WHITE_COARSE = 6**0.5, 0.331, 0.257
@@ -79,9 +81,10 @@ class Noise:
         """
         sides = np.abs(around).reshape(-1, 2, around.shape[1] // 2)
         middle = sides.shape[2] // 2
-        seen = np.partition(sides, middle)[:, :, middle].min(axis=1) / _MEDIAN_OF_NOISE
+        seen = np.partition(sides, middle)[:, :, middle] / _MEDIAN_OF_NOISE
         signal = level - self._floor
-        flicker = np.maximum(self._flicker[scale] * signal, np.minimum(seen, MOST_FLICKER * _WHITE_FINEST * signal))
+        expected = np.minimum(self._flicker[scale] * signal, UNSEEN * seen.min(axis=1))
+        flicker = np.maximum(expected, np.minimum(seen.min(axis=1), MOST_FLICKER * _WHITE_FINEST * signal))
         noise: Floats = np.maximum(self.curvature[scale] * self.excess(at), flicker)
         return noise
 

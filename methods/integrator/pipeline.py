@@ -10,7 +10,7 @@ from methods.integrator.automatic import automatic_spans
 from methods.integrator.chromatogram import FEWEST_SLICES, Chromatogram
 from methods.integrator.curvature import curvatures
 from methods.integrator.detection import Sought, find_apexes, with_flat_tops
-from methods.integrator.dips import find_dips
+from methods.integrator.dips import doubt_overlaps, find_dips
 from methods.integrator.edits import MOST_EDITS, Editor
 from methods.integrator.events import DEFAULT_THRESHOLD, Timetable, check_events
 from methods.integrator.measure import Figures
@@ -76,7 +76,9 @@ def _find_spans(chromatogram: Chromatogram, timetable: Timetable) -> list[Span]:
     threshold = np.minimum(timetable.value("threshold", apexes.at, DEFAULT_THRESHOLD), DEFAULT_THRESHOLD)
     likely = 2 * chromatogram.signal_to_noise(apexes.height) >= threshold
     likely &= 2 * _WIDTH_AT_HALF * step_s * apexes.width >= timetable.value("width", apexes.at)
-    return automatic_spans(slices, apexes.only(likely), noise, timetable) + dips
+    spans = automatic_spans(slices, apexes.only(likely), noise, timetable)
+    doubt_overlaps(chromatogram.slices, spans, dips)
+    return spans + dips
 
 
 def _wanted(figures: Figures, chromatogram: Chromatogram, timetable: Timetable) -> Bools:

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from methods.integrator.baseline import FIRM, Sizes, beyond_feet, bowed, footing, pressed_string, pressures
+from methods.integrator.baseline import FIRM, Sizes, beyond_feet, bowed, floor_depth, footing, pressed_string, pressures
 from methods.integrator.clusters import Clusters, find_clusters
 from methods.integrator.limits import MARGIN, Flanks
 from methods.integrator.noise import Noise
@@ -90,6 +90,13 @@ class Row:
         curve = 4 * last.sag / length**2
         slope = (last.base[1] - last.base[0]) / length + curve * (2 * self.tops.at - last.limits[0] - last.limits[1])
         return self._draw(self._flanks.spent(self._area, last.spent, slope, zeal), slope, curve, firmness)
+
+    def lift_off_floors(self) -> Floats:
+        """How much higher the string would lie at each limit, if the limits on the floor of a dip were at its rim."""
+        limits, pressure = self.drawing.limits, self._pressed(1.0)
+        level = self._held(limits, self.drawing.level)
+        rim = level + floor_depth(self._slices, self.sizes, limits, level)
+        return pressed_string(limits, rim, pressure) - pressed_string(limits, level, pressure)
 
     def _sizes(self) -> Sizes:
         """The curvature of a top says little of a peak that is fused or lopsided, so its drawing is measured."""

@@ -6,13 +6,17 @@ import numpy as np
 
 from methods.integrator.detection import Apexes
 from methods.integrator.noise import Noise
-from methods.integrator.slices import ACROSS, Bools, Ints, Slices
+from methods.integrator.slices import ACROSS, OUTWARD, Bools, Ints, Slices
 from methods.trace import Floats
 
 DETACHED = 8.0
 """An apex this many of its own widths from the next is no shoulder, even on a slope too steep for a maximum."""
 LEAST_VALLEY = 3.0
 """In units of the noise."""
+CORNER = 0.06
+"""The signal beside an apex lies level if it keeps within this share of that apex's height."""
+
+_BESIDE = np.linspace(0.75, 2.25, 4)[:, None, None]
 
 
 class Tops(NamedTuple):
@@ -34,6 +38,24 @@ class Tops(NamedTuple):
     def area(self) -> Floats:
         """Of a Gaussian of that height and width."""
         return 2.5 * self.height * self.width
+
+
+def without_corners(slices: Slices, apexes: Apexes) -> Apexes:
+    """Where the signal lies level from a peak's foot to the edge of a drop, that edge curves as an apex does.
+
+    It is no shoulder and no rider, and would lead the peak's limit down the drop.
+    """
+    at, width, height, _ = apexes
+    box = np.maximum(width / 2, 1.0)
+    top = slices.mean(at, box)
+    beside = slices.mean(at + OUTWARD * width * _BESIDE, box)
+    lowest = beside.min(axis=0)
+    level = np.maximum(beside.max(axis=0), top) - lowest < CORNER * height
+    # The two edges of a flat top face each other, and neither stands above the level between them.
+    level[0, 1:] &= top[:-1] - lowest[0, 1:] > height[:-1] / 2
+    level[1, :-1] &= top[1:] - lowest[1, :-1] > height[1:] / 2
+    level[0, 0] = level[1, -1] = False
+    return apexes.only(~level.any(axis=0))
 
 
 def with_shoulders(slices: Slices, noise: Noise, apexes: Apexes) -> Tops:

@@ -11,7 +11,7 @@ from methods.integrator.slices import Slices
 from methods.trace import Floats
 
 Side = Literal["start", "end"]
-Cause = Literal["noise", "baseline", "limits", "valley", "drop line", "shoulder", "cut short"]
+Cause = Literal["noise", "baseline", "limits", "valley", "drop line", "shoulder", "cut short", "dip"]
 Position = TypeVar("Position", float, Floats)
 
 

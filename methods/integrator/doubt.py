@@ -23,7 +23,7 @@ DROP_LINE = 0.2
 """A drop line can be this many widths from where it would share the area rightly."""
 TAIL_LEFT = 0.5
 """A far taller neighbour's tail runs on beneath a peak for this share of that neighbour's width."""
-UNEVEN = 0.2
+UNEVEN = 0.18
 """The baseline under a peak can be off by this share of what the signal beyond its feet strays from it."""
 _NEIGHBOURS = 0.1
 """What rises or wavers beside a peak by more than this share of its height is other peaks, and no baseline."""

@@ -8,9 +8,11 @@ import { toast } from "../../ui/toast.js";
 
 export async function reprocess(batchId) {
   const { batch, settings } = await get(`/batches/${batchId}`);
+  // An administrator may have turned a check into a note since, for the sake of this very batch.
+  const { as_notes } = (await get(`/methods/${batch.method_id}`)).method.settings;
   const form = await settingsForm(
     await get(`/methods/${batch.method_id}`, { version: batch.method_version }),
-    settings,
+    as_notes?.length ? { ...settings, as_notes } : settings,
   );
   const reason = reasonField();
   const text = h(

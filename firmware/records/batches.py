@@ -110,7 +110,7 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     turn: int | None = None
     """Its number in the series of a repeated line."""
     dark_signal: int | None = None
-    """Which signal, 1 or 2, was found dead at its end in a way that a method cannot see in the trace alone."""
+    """Which signal was found dead at its end: 1, 2, or 3 for both."""
 
     @property
     def name(self) -> str:

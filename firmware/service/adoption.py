@@ -19,7 +19,7 @@ from firmware.service.default_method import PEAK_TABLE, default_method, stored_d
 from firmware.service.lines import queue_next
 from firmware.service.recorder import Recorder
 from firmware.service.recordings import own_batch, readable_summary
-from firmware.service.repeating import queue_turn
+from firmware.service.repeating import is_near, queue_turn
 from firmware.service.sequencer import Sequencer
 from firmware.upkeep.swap import restore_is_ready
 from methods.errors import InputError
@@ -76,7 +76,7 @@ class Adopter:
         store, summary, status = self._store, readable_summary(path), self._link.status()
         header, live = summary.header if summary else None, status.run_id == uid
         with store.database.transaction():
-            run = self._next_line(header, status)
+            run = self._next_line(header, status, live=live)
             if run is None:
                 batch = own_batch(store, default_method(store, listening=True), APPLIANCE)
                 run = store.runs.add(batch.id, "sample", {})
@@ -103,7 +103,7 @@ class Adopter:
             sync_folder(place.parent)
         keep_context(store, run)
 
-    def _next_line(self, header: Header | None, status: Status) -> RunRecord | None:
+    def _next_line(self, header: Header | None, status: Status, *, live: bool) -> RunRecord | None:
         """After a Stop or a power cut nobody knows which vial it was, so then it is no line's."""
         store = self._store
         batch = store.batches.latest_in("running")
@@ -113,7 +113,17 @@ class Adopter:
             return None
         # A repeated line's next turn may be due in the next batch of its series.
         queue_turn(store, batch.id)
-        return store.runs.next_queued((store.batches.latest_in("running") or batch).id)
+        batch = store.batches.latest_in("running") or batch
+        line = store.runs.next_queued(batch.id)
+        ago_s = (status.elapsed_s or 0.0) if live else store.library.of_batch(batch).method.program.duration_s
+        early = line and line.turn and not is_near(store, batch, status, ago_s)
+        return None if early and not self._ended_a_turn() else line
+
+    def _ended_a_turn(self) -> bool:
+        """A contact that cuts one turn short begins the next: the GC cycles by itself."""
+        turns = [run for run in self._store.runs.page(1, 0) if run.turn]
+        summary = readable_summary(self._store.journal(turns[0])) if turns else None
+        return bool(summary and summary.ending and summary.ending.ended_by == "next_start")
 
     def _tell_default(self, status: Status) -> None:
         default = self._default_run()

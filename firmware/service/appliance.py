@@ -19,6 +19,7 @@ from firmware.service.assigning import Assigner
 from firmware.service.chromatograms import Chromatograms
 from firmware.service.column_limit import column_warnings
 from firmware.service.confirmation import recovery_warning
+from firmware.service.flame import dark_warning
 from firmware.service.importer import Importer
 from firmware.service.live_peaks import LivePeaks
 from firmware.service.planner import Planner
@@ -133,7 +134,7 @@ class Appliance:
         with suppress(DamagedRecordError):
             found.append(recovery_warning(store))
         found += self._adopter.warnings()
-        found += [*column_warnings(store), damage_warning(store)]
+        found += [dark_warning(store), *column_warnings(store), damage_warning(store)]
         if problem := self.workers["backup"].problem:
             found.append(say("The scheduled backup failed: {cause}", cause=problem))
         for channel in CHANNELS:

@@ -2,18 +2,20 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 
-from firmware.records.batches import RunRecord
+from firmware.records.batches import BatchRecord, RunRecord
+from firmware.records.errors import DamagedRecordError
 from firmware.records.store import Store
 from firmware.service.evaluation import Evaluation
 from firmware.service.finality import CONTROLS
 from firmware.service.raw import load_trace
+from methods import registry
 from methods.errors import InputError
 from methods.marks import Mark
-from methods.results import Check, SampleResult
+from methods.results import Calibration, Check, SampleResult
 from methods.scrutiny.cliffs import noise_of
 from methods.scrutiny.signal import inspect
 from methods.text import say
@@ -27,24 +29,39 @@ _EARLIER_RUNS = 3
 _FADING_S = 3.0
 
 
-class Dead(NamedTuple):
-    signal: int
-    """1 or 2."""
-    sudden: bool
-    """It fell in one step, which the method's own checks see and weigh by themselves."""
+def dark_signals(store: Store, run: RunRecord) -> int | None:
+    """The sum of the numbers of the signals that ended dead. It needs no result, so it serves blanks too."""
+    dark = [
+        number
+        for number, trace in _signals(store, run).items()
+        if not _is_lost(trace) and (_fell_dead(trace) or _fell_dark(trace) or _never_lit(store, run, number, trace))
+    ]
+    return sum(dark) or None
 
 
-def dead_detector(store: Store, run: RunRecord) -> Dead | None:
-    """It needs no result, so it serves blanks and standards too."""
-    # A journal that cannot be read fails a check of its own, and so does a signal whose converter was lost.
+def why_not_go_on(store: Store, batch: BatchRecord, run: RunRecord) -> str:
+    """After a run that is complete. A lost signal fails a check of its own, but the next vial would be spent too."""
+    if run.dark_signal:
+        return dead_words(run)
     with suppress(InputError):
-        for index, trace in enumerate(_signals(store, run)):
-            if trace.marks is not None and trace.marks[-1] & Mark.MISSING:
-                continue
-            sudden = any(upset.kind == "flame_out" for upset in inspect(trace).upsets)
-            if sudden or _fell_dark(trace) or _never_lit(store, run, index, trace):
-                return Dead(index + 1, sudden)
-    return None
+        standard = registry.standard(store.library.of_batch(batch).method.standard)
+        read, traces = registry.parse_settings(standard, batch.settings).signals, _signals(store, run)
+        if traces and (lost := [number for number in read if number not in traces or _is_lost(traces[number])]):
+            return say(
+                "Signal {number} was lost in {run}. Check its converter and its cable before going on.",
+                number=lost[0],
+                run=run.label,
+            )
+    return ""
+
+
+def dark_warning(store: Store) -> str:
+    """Until the next run. A batch that is paused says so itself."""
+    with suppress(DamagedRecordError):
+        for run in store.runs.page(1, 0):
+            if run.dark_signal and store.batches.get(run.batch_id).state != "paused":
+                return dead_words(run)
+    return ""
 
 
 def dead_words(run: RunRecord) -> str:
@@ -55,19 +72,49 @@ def dead_words(run: RunRecord) -> str:
 
 
 def dark_checks(evaluation: Evaluation, sample: SampleResult) -> list[Check]:
-    """Otherwise a flat line would pass for a sample with nothing in it."""
-    views = evaluation.result.views if evaluation.result else []
+    """Otherwise a flat line would pass for a sample with nothing in it. Nobody knows what came out in the dark."""
     return [
-        Check(id="signal", passed=False, value=None, limit="", message=dead_words(run), sample=sample.name, own=True)
-        for view in views
-        if (run := evaluation.runs[view.run]).dark_signal and view.of(run.dark_signal)
-        if view.run in sample.runs or run.role not in ("sample", *CONTROLS)
+        _failed(run, sample.name)
+        for index, run in _read_dark(evaluation).items()
+        if index in sample.runs or run.role not in ("sample", *CONTROLS)
     ]
 
 
-def _signals(store: Store, run: RunRecord) -> list[Trace]:
-    trace = load_trace(store, run)
-    return [each for each in (trace, trace and trace.second) if each and each.signal.size]
+def with_dark_standards(evaluation: Evaluation, calibration: Calibration) -> Calibration:
+    """So that no later batch is read on it."""
+    dark = [_failed(run, None) for run in _read_dark(evaluation).values() if run.label in calibration.runs]
+    return replace(calibration, checks=[*calibration.checks, *dark])
+
+
+def _read_dark(evaluation: Evaluation) -> dict[int, RunRecord]:
+    """By their place in the evaluation, the runs in which a signal that the method read was dead."""
+    return {
+        view.run: run
+        for view in (evaluation.result.views if evaluation.result else [])
+        if (run := evaluation.runs[view.run]).dark_signal
+        if any(run.dark_signal & number and view.of(number) for number in (1, 2))
+    }
+
+
+def _failed(run: RunRecord, sample: str | None) -> Check:
+    return Check(id="signal", passed=False, value=None, limit="", message=dead_words(run), sample=sample, own=True)
+
+
+def _signals(store: Store, run: RunRecord) -> dict[int, Trace]:
+    """By number. A journal that cannot be read fails a check of its own."""
+    try:
+        trace = load_trace(store, run)
+    except InputError:
+        return {}
+    return {number: each for number, each in enumerate((trace, trace and trace.second), 1) if each and each.signal.size}
+
+
+def _is_lost(trace: Trace) -> bool:
+    return trace.marks is not None and bool(trace.marks[-1] & Mark.MISSING)
+
+
+def _fell_dead(trace: Trace) -> bool:
+    return any(upset.kind == "flame_out" for upset in inspect(trace).upsets)
 
 
 def _fell_dark(trace: Trace) -> bool:
@@ -80,13 +127,20 @@ def _fell_dark(trace: Trace) -> bool:
 
 
 def _never_lit(store: Store, run: RunRecord, number: int, trace: Trace) -> bool:
-    """It went out between two runs: the signal lies flat, far below the baseline of a run just before it."""
-    if np.ptp(trace.signal) > _FLAT_NOISES * noise_of(trace.signal):
+    """It lies flat: far below the baseline of a run just before it, or no higher than where a dead one ended."""
+    fading = math.ceil(_FADING_S / trace.step_s)
+    # A fall in the first seconds leaves too little before it to compare with.
+    signal = trace.signal[min(3 * fading, trace.signal.size // 2) :]
+    if np.ptp(signal) > _FLAT_NOISES * noise_of(signal):
         return False
-    made = [each for each in store.runs.page(_EARLIER_RUNS + 1, 0) if each.state == "complete" and each.id != run.id]
+    made = [each for each in store.runs.page(_EARLIER_RUNS + 1, 0) if each.slices and each.id != run.id]
     for earlier in (each for each in made if each.source == "instrument" and each.simulated == run.simulated):
-        for lit in _signals(store, earlier)[number : number + 1]:
-            floor, noise = np.quantile(lit.signal, 0.02), noise_of(lit.signal)
-            if trace.signal.max() < floor - _LOWER_NOISES * noise:
+        if (before := _signals(store, earlier).get(number)) is None or _is_lost(before):
+            continue
+        margin = _LOWER_NOISES * noise_of(before.signal)
+        if (earlier.dark_signal or 0) & number:
+            if abs(np.median(signal) - np.median(before.signal[-fading:])) < margin:
                 return True
+        elif signal.max() < np.quantile(before.signal, 0.02) - margin:
+            return True
     return False

@@ -10,6 +10,8 @@ from firmware.records.database import as_json
 from firmware.records.library import MethodVersion
 from firmware.records.store import Store
 from firmware.records.wall_clock import restamp
+from firmware.service.failed_checks import pause
+from firmware.service.flame import dark_signals, dead_words
 from firmware.service.raw import checksum
 from methods.errors import InputError
 from methods.text import say
@@ -46,6 +48,7 @@ def close_recording(store: Store, run: RunRecord, status: Status) -> None:
     last = status.last_run if status.last_run and status.last_run.run_id == run.uid else None
     ending = summary.ending if summary else None
     reason = (ending.reason if ending else last.reason if last else "") or _CUT_OFF
+    dark = dark_signals(store, run)
     with store.database.transaction():
         if not sha256:
             store.batches.delete(run.batch_id)
@@ -58,9 +61,12 @@ def close_recording(store: Store, run: RunRecord, status: Status) -> None:
             slices=slices,
             started_at=restamp(summary.header.started_at) if summary else store.clock.stamp(),
             sha256=sha256,
+            dark_signal=dark,
             notes=as_json([] if complete else [reason]),
         )
         store.calibrations.clock_log.note_run(run.sequence)
         action = "run.complete" if complete else "run.interrupted"
         store.audit.record(APPLIANCE, action, f"run {run.id}", new={"slices": slices, "sha256": sha256})
         store.batches.update(run.batch_id, needs_analysis=True)
+        if dark and (running := store.batches.latest_in("running")):
+            pause(store, running, dead_words(run))

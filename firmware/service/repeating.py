@@ -23,7 +23,7 @@ from methods.text import say
 
 TURNS_A_BATCH = 100
 _LATE_SHARE = 0.1
-"""Of the interval. A turn that cannot begin by then is left out."""
+"""Of the interval. A turn that cannot begin by then is left out, and an injection earlier than that is no turn."""
 _NAME_LETTERS = 180
 """This leaves room for the number."""
 
@@ -75,6 +75,11 @@ def end(store: Store, batch_id: int, user: str) -> None:
                 store.runs.delete(run.id)
         store.batches.update(batch_id, repeat=None)
         store.audit.record(user, "batch.end_repeat", f"batch {batch_id}")
+        if store.batches.get(batch_id).state == "paused" and not any(
+            run.pending or run.source != "instrument" for run in store.runs.of_batch(batch_id)
+        ):
+            store.batches.update(batch_id, state="finished", pause_reason="", has_new_runs=True, queue_place=None)
+            store.audit.record(user, "batch.finish", f"batch {batch_id}")
 
 
 def queue_turn(store: Store, batch_id: int) -> None:
@@ -113,6 +118,15 @@ def is_due(store: Store, batch: BatchRecord, status: Status) -> bool:
                 return False
             store.batches.update(batch.id, repeat=as_json(repeat))
     return status.clock_s >= repeat.due_s
+
+
+def is_near(store: Store, batch: BatchRecord, status: Status, ago_s: float) -> bool:
+    """Whether an injection that was made so long ago can be the turn at the head of the queue."""
+    is_due(store, batch, status)
+    repeat = store.batches.get(batch.id).repeat
+    if repeat is None or repeat.slot == 0:
+        return True
+    return status.clock_s - ago_s >= repeat.due_s - _LATE_SHARE * 60 * repeat.every_min
 
 
 def after_a_pause(store: Store, batch: BatchRecord) -> None:

@@ -13,7 +13,7 @@ from firmware.records.store import Store
 from firmware.service import finality
 from firmware.service.evaluation import Evaluation
 from firmware.service.failed_checks import act_on_verdicts, waits_for_verdicts
-from firmware.service.flame import dark_checks
+from firmware.service.flame import dark_checks, with_dark_standards
 from firmware.service.materials import lot_statements, runs_with_lots
 from firmware.service.sections import pieces
 from methods.results import BatchResult, Check, SampleResult
@@ -158,4 +158,4 @@ def _keep_calibration(store: Store, evaluation: Evaluation, result: BatchResult)
         # Half a series of standards is no calibration for another batch to pick up.
         return None
     runs = [run for run in evaluation.runs if run.label in result.calibration.runs] or evaluation.runs
-    return store.calibrations.store(evaluation.batch, result.calibration, runs)
+    return store.calibrations.store(evaluation.batch, with_dark_standards(evaluation, result.calibration), runs)

@@ -25,7 +25,7 @@ from firmware.service import column_limit, finality, repeating
 from firmware.service.confirmation import require_confirmed_batch, require_confirmed_column
 from firmware.service.context import run_context
 from firmware.service.failed_checks import pause, waits_for_verdicts
-from firmware.service.flame import dead_detector, dead_words
+from firmware.service.flame import dark_signals, why_not_go_on
 from firmware.service.lines import add_again, line_problem, queue_next
 from firmware.service.materials import lot_problem, today
 from firmware.service.raw import checksum
@@ -70,6 +70,19 @@ class Sequencer:
             self._close(active, status)
         if not self.between_runs() and (batch := self._store.batches.latest_in("running")):
             self._go_on(batch, status)
+        self._finish_paused(status)
+
+    def _finish_paused(self, status: Status) -> None:
+        """With nothing left to run there is no going on. Its last verdict may still add a run, so that is awaited."""
+        store = self._store
+        batch = store.batches.latest_in("paused")
+        if batch is None or batch.analysing or batch.repeat or store.runs.next_queued(batch.id):
+            return
+        # One from before the appliance started stays as it was left, and so may one that files are imported into.
+        if batch.control_id.partition("/")[0] == status.control_id.partition("/")[0] and all(
+            run.source == "instrument" and not run.pending for run in store.runs.of_batch(batch.id)
+        ):
+            self._finish_if_done(batch)
 
     def start(self, batch_id: int, user: str) -> None:
         """Start a batch, or go on with a paused one."""
@@ -315,7 +328,9 @@ class Sequencer:
             log.exception("The journal of %s cannot be read", run.label)
             ending, slices, started_at, clock = None, 0, store.clock.stamp(), store.clock_source()
         complete = ending is not None and ending.outcome == "complete"
-        sha256, dead = checksum(path), dead_detector(store, run) if complete else None
+        sha256, dark = checksum(path), dark_signals(store, run)
+        if complete:
+            reason = why_not_go_on(store, batch, msgspec.structs.replace(run, dark_signal=dark))
         with store.database.transaction():
             store.runs.update(
                 run.id,
@@ -324,7 +339,7 @@ class Sequencer:
                 started_at=started_at,
                 clock=clock,
                 sha256=sha256,
-                dark_signal=dead.signal if dead and not dead.sudden else None,
+                dark_signal=dark,
                 notes=as_json([] if complete else [reason]),
             )
             store.calibrations.clock_log.note_run(run.sequence)
@@ -334,8 +349,8 @@ class Sequencer:
             if not complete and not run.turn:
                 add_again(store, store.runs.get(run.id), redo_of=run.id)
                 finality.review(store, batch)
-            if dead or not complete:
-                self._pause(batch, dead_words(run) if dead else reason)
+            if reason or not complete:
+                self._pause(batch, reason)
             elif batch.state == "paused" and not waits_for_verdicts(batch):
                 self._finish_if_done(batch)
             if store.batches.get(batch.id).state == "paused" or not waits_for_verdicts(batch):

@@ -178,3 +178,30 @@ def test_in_d5599_a_planned_check_holds_only_the_samples_since_the_last_good_one
     monkeypatch.setattr(store.results, "passed_in", lambda *_: good)
     monkeypatch.setattr(store.results, "ids_by_name", lambda *_, **__: {"A": 1, "B": 2})
     assert finality.set_free(store, store.batches.get(1), store.runs.of_batch(1)) == free
+
+
+def repeated(api, every_min):
+    path = make(api, valve_method(api, calculation="area_percent"), line("Stream"), start=False)
+    api("PUT", f"{path}/repeat", {"run_id": 1, "every_min": every_min})
+    api.post(f"{path}/start")
+    return path
+
+
+@pytest.mark.parametrize(("contact_s", "names"), [(250, ["Stream 1", "", "Stream 2"]), (570, ["Stream 1", "Stream 2"])])
+def test_a_contact_well_before_its_turn_is_a_run_of_its_own(listening, contact_s, names):
+    lab, api = listening
+    path, begun_s = repeated(api, 10), lab.link.status().clock_s
+    lab.run_until(lambda: lab.link.status().clock_s >= begun_s + contact_s and lab.link.status().gc_ready, 10)
+    api.post("/simulator/inject")
+    lab.run_until(lambda: lab.link.status().clock_s >= begun_s + 800, 10)
+    assert [run["name"] for run in reversed(api.get("/runs")["runs"])] == names
+    assert states(api, path) == [("Stream 1", "complete"), ("Stream 2", "complete"), ("Stream 3", "queued")]
+
+
+def test_stop_and_then_stop_repeating_leaves_no_batch_on_the_panel(listening):
+    lab, api = listening
+    path = repeated(api, 10)
+    until_made(lab, 1)
+    api.post("/stop")
+    assert api("DELETE", f"{path}/repeat")["batch"]["state"] == "finished"
+    assert api.get("/status")["batch"] is None

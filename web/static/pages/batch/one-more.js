@@ -20,6 +20,7 @@ async function oneMore() {
   /** @type {[{methods: Method[]}, any]} */
   const [{ methods }, { standards }] = await Promise.all([get("/one-more-sample"), forms()]);
   if (!methods.length) throw new Problem(t("No calibration stands. Make a batch with its standards first."));
+  const details = await Promise.all(methods.map(({ id, standard }) => standard === "custom" && get(`/methods/${id}`)));
   const choice = choiceField(
     t("Method"),
     methods.map((method) => [method, method.name]),
@@ -33,7 +34,11 @@ async function oneMore() {
   function build() {
     /** @type {Method} */
     const method = choice.read();
-    const own = narrowed(resolved(standards[method.standard].roles.sample.schema), isScalar);
+    const internal = details[methods.indexOf(method)]?.method?.settings.calculation === "internal";
+    const own = narrowed(
+      resolved(standards[method.standard].roles.sample.schema),
+      (/** @type {any} */ field, /** @type {string} */ name) => isScalar(field) && (internal || name !== "istd_amount"),
+    );
     form = objectForm({ ...own, properties: { ...own.properties, ...LINE_COLUMNS } });
     manual = switchField(t("Inject by hand"), { value: method.manual ?? !instrument.status?.control?.has_injector });
     const basis = method.calibration || t("This method needs no calibration.");

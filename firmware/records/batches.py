@@ -110,7 +110,7 @@ class RunRecord(Struct, frozen=True, kw_only=True):
     turn: int | None = None
     """Its number in the series of a repeated line."""
     dark_signal: int | None = None
-    """Which signal was found dead at its end: 1, 2, or 3 for both."""
+    """A sum: 1 and 2 for a first and a second signal that ended dead, 4 and 8 for one that was dead and came back."""
 
     @property
     def name(self) -> str:

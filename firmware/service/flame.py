@@ -1,4 +1,4 @@
-"""Whether the detector was dead when a run ended, so that the next vial is not spent on it."""
+"""Whether the detector was dead in a run, so that its results fail and the next vial is not spent on it."""
 
 import math
 from contextlib import suppress
@@ -16,7 +16,7 @@ from methods import registry
 from methods.errors import InputError
 from methods.marks import Mark
 from methods.results import Calibration, Check, SampleResult
-from methods.scrutiny.cliffs import noise_of
+from methods.scrutiny.cliffs import NOISE_BLOCK, noise_of
 from methods.scrutiny.signal import inspect
 from methods.text import say
 from methods.trace import Trace
@@ -27,21 +27,30 @@ _LOWER_NOISES = 50.0
 """Further than a baseline wanders from one run to the next."""
 _EARLIER_RUNS = 3
 _FADING_S = 3.0
+_RELIT = 4
+_QUIETER = 2.0
 
 
 def dark_signals(store: Store, run: RunRecord) -> int | None:
-    """The sum of the numbers of the signals that ended dead. It needs no result, so it serves blanks too."""
-    dark = [
-        number
-        for number, trace in _signals(store, run).items()
-        if not _is_lost(trace) and (_fell_dead(trace) or _fell_dark(trace) or _never_lit(store, run, number, trace))
-    ]
-    return sum(dark) or None
+    """For `RunRecord.dark_signal`. It needs no result, so it serves blanks and standards too."""
+    dark = 0
+    for number, trace in _signals(store, run).items():
+        if _is_lost(trace):
+            continue
+        if _fell_dead(trace) or _fell_dark(trace) or _never_lit(store, run, number, trace):
+            dark |= number
+        elif _relit(trace):
+            dark |= number * _RELIT
+    return dark or None
+
+
+def ended_dead(dark_signal: int | None) -> bool:
+    return bool((dark_signal or 0) % _RELIT)
 
 
 def why_not_go_on(store: Store, batch: BatchRecord, run: RunRecord) -> str:
     """After a run that is complete. A lost signal fails a check of its own, but the next vial would be spent too."""
-    if run.dark_signal:
+    if ended_dead(run.dark_signal):
         return dead_words(run)
     with suppress(InputError):
         standard = registry.standard(store.library.of_batch(batch).method.standard)
@@ -59,7 +68,7 @@ def dark_warning(store: Store) -> str:
     """Until the next run. A batch that is paused says so itself."""
     with suppress(DamagedRecordError):
         for run in store.runs.page(1, 0):
-            if run.dark_signal and store.batches.get(run.batch_id).state != "paused":
+            if ended_dead(run.dark_signal) and store.batches.get(run.batch_id).state != "paused":
                 return dead_words(run)
     return ""
 
@@ -92,12 +101,14 @@ def _read_dark(evaluation: Evaluation) -> dict[int, RunRecord]:
         view.run: run
         for view in (evaluation.result.views if evaluation.result else [])
         if (run := evaluation.runs[view.run]).dark_signal
-        if any(run.dark_signal & number and view.of(number) for number in (1, 2))
+        if any(run.dark_signal & (number | number * _RELIT) and view.of(number) for number in (1, 2))
     }
 
 
 def _failed(run: RunRecord, sample: str | None) -> Check:
-    return Check(id="signal", passed=False, value=None, limit="", message=dead_words(run), sample=sample, own=True)
+    relit = say("The signal of {run} was dead for a time, as if the flame had been out. Repeat the run.", run=run.label)
+    message = dead_words(run) if ended_dead(run.dark_signal) else relit
+    return Check(id="signal", passed=False, value=None, limit="", message=message, sample=sample, own=True)
 
 
 def _signals(store: Store, run: RunRecord) -> dict[int, Trace]:
@@ -124,6 +135,24 @@ def _fell_dark(trace: Trace) -> bool:
     dark = signal[-fading:].max() + margin
     lit = np.flatnonzero(signal > dark)
     return bool(margin > 0 and lit.size and lit[-1] > 2 * fading and signal[: lit[-1] - fading].min() > dark + margin)
+
+
+def _relit(trace: Trace) -> bool:
+    """One flat stretch lies far below all the rest, and is much quieter than the baseline beside it."""
+    signal, fading = trace.signal, math.ceil(_FADING_S / trace.step_s)
+    span = max(2 * fading, 2 * NOISE_BLOCK)
+    lowest = int(signal.argmin())
+    sides = (signal[max(lowest - span, 0) : lowest + 1], signal[lowest : lowest + span])
+    quiet = min((noise_of(side) for side in sides if side.size >= span), default=0.0)
+    first, last = np.flatnonzero(signal <= signal[lowest] + _LOWER_NOISES * quiet)[[0, -1]]
+    dark, before, after = signal[first:last][fading:-fading], signal[: max(first - fading, 0)], signal[last + fading :]
+    if not (quiet and dark.size and after.size) or np.ptp(dark) > _LOWER_NOISES * quiet:
+        return False
+    return any(
+        np.ptp(side) < _FLAT_NOISES * noise and np.r_[before, after].min() > dark.max() + _LOWER_NOISES * noise
+        for side in (before[-span:], after[:span])
+        if side.size == span and (noise := noise_of(side)) > _QUIETER * quiet
+    )
 
 
 def _never_lit(store: Store, run: RunRecord, number: int, trace: Trace) -> bool:

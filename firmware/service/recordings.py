@@ -11,7 +11,7 @@ from firmware.records.library import MethodVersion
 from firmware.records.store import Store
 from firmware.records.wall_clock import restamp
 from firmware.service.failed_checks import pause
-from firmware.service.flame import dark_signals, dead_words
+from firmware.service.flame import dark_signals, dead_words, ended_dead
 from firmware.service.raw import checksum
 from methods.errors import InputError
 from methods.text import say
@@ -68,5 +68,5 @@ def close_recording(store: Store, run: RunRecord, status: Status) -> None:
         action = "run.complete" if complete else "run.interrupted"
         store.audit.record(APPLIANCE, action, f"run {run.id}", new={"slices": slices, "sha256": sha256})
         store.batches.update(run.batch_id, needs_analysis=True)
-        if dark and (running := store.batches.latest_in("running")):
+        if ended_dead(dark) and (running := store.batches.latest_in("running")):
             pause(store, running, dead_words(run))

@@ -38,6 +38,17 @@ def test_a_flame_out_on_the_last_line_fails_its_result_and_ends_the_batch(listen
     assert any("flame" in each for each in status["warnings"])
 
 
+@pytest.mark.parametrize(("out_s", "lit_s"), [(1, 16), (20, 38)])
+def test_a_flame_that_is_lit_again_fails_that_run_alone(listening, out_s, lit_s):
+    lab, api = listening
+    path = make(api, valve_method(api, calculation="area_percent"), line("A"), line("B"))
+    for seconds, out in ((out_s, True), (lit_s, False)):
+        until_into_run(lab, seconds)
+        flame(api, out=out)
+    lab.finish_batch()
+    assert [each["passed"] for each in api.get(path)["results"]] == [False, True]
+
+
 def test_every_run_fails_while_the_flame_stays_out_and_a_flat_blank_after_it_does_not(listening):
     lab, api = listening
     method_id = valve_method(api)

@@ -1,5 +1,6 @@
 """What went wrong in the signal of one run, and the signal with what can be bridged bridged."""
 
+import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
@@ -25,6 +26,7 @@ _OTHER_NOISE = 1.4
 _LEAST_NOISE_SLICES, _BESIDE_SLICES = 100, 1200
 _SETTLING_S, _LEAST_SLOPES = 2.0, 2.0
 _FROZEN_SLICES, _FROZEN_S, _FROZEN_TIMES, _LIVELY_VALUES = 9, 2.5, 4, 20
+_FADING_S, _DARK_NOISES = 10.0, 50.0
 _PADDED_SHARE = 0.05
 """Some data systems fill the end of a file with its last value."""
 
@@ -56,8 +58,9 @@ class Inspected:
 def inspect(trace: Trace) -> Inspected:
     noise = trace_noise(trace)
     found = sorted({*jumps(trace.signal, noise), *pulse_edges(trace.signal, noise)})
-    frozen = _frozen_stretches(trace.signal, noise, max(_FROZEN_SLICES, _FROZEN_S / trace.step_s))
-    if not (found or frozen):
+    still = _frozen_stretches(trace.signal, noise, max(_FROZEN_SLICES, _FROZEN_S / trace.step_s))
+    still = still or _faded(trace.signal, noise, math.ceil(_FADING_S / trace.step_s))
+    if not (found or still):
         return Inspected(trace, trace, [])
     signal, upsets = trace.signal.copy(), []
     for spike in (jump for jump in found if jump.is_spike and is_square(signal, jump)):
@@ -66,7 +69,7 @@ def inspect(trace: Trace) -> Inspected:
             _bridge(signal, upsets[-1], 1)
     cliffs = [jump for jump in found if not (jump.is_spike or _is_a_flank(signal, jump, found))]
     dead = _dead_stretches(signal, cliffs, noise, round(_SETTLING_S / trace.step_s))
-    dead += [each for each in frozen if not any(u.first <= each.last and each.first <= u.last for u in dead)]
+    dead += [each for each in still if not any(u.first <= each.last and each.first <= u.last for u in dead)]
     end = min((upset.first for upset in dead if upset.kind == "flame_out"), default=signal.size)
     for gap in (upset for upset in dead if upset.kind == "gap"):
         _bridge(signal, gap, FLANK)
@@ -143,6 +146,20 @@ def _frozen_stretches(signal: Floats, noise: float, least_slices: float) -> list
         for first, end in zip(edges[long].tolist(), edges[long + 1].tolist(), strict=True)
         if first < (1 - _PADDED_SHARE) * signal.size and signal.min() < signal[first] < signal.max()
     ]
+
+
+def _faded(signal: Floats, noise: float, fading: int) -> list[Upset]:
+    """Through a slow amplifier a flame-out is no cliff. Within seconds, it ends flat and far below any baseline."""
+    level = np.median(signal[-FLANK:])
+    alive = np.flatnonzero(np.abs(signal - level) > _FLAT_NOISES * noise)
+    if noise <= 0 or not alive.size or not 2 * fading < (last := int(alive[-1])) < signal.size - fading:
+        return []
+    floor, baseline = np.quantile(signal[: last - fading], [0.02, 0.2])
+    lit = np.flatnonzero(signal[last - fading : last + 1] > floor - _FLAT_NOISES * noise)
+    # Where valleys have come half-way down before, the zero moved under a crowd of peaks.
+    if floor - level < max(_DARK_NOISES * noise, (baseline - level) / 2) or not lit.size:
+        return []
+    return [Upset("flame_out", last - fading + int(lit[-1]), signal.size - 1)]
 
 
 def _steps(signal: Floats, cliffs: list[Jump]) -> list[Upset]:

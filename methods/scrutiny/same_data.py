@@ -59,4 +59,5 @@ def _is_copy(earlier: Trace, later: Trace, earlier_spread: float, later_spread: 
     stride = max(second.size // _SLICES_AT_A_GLANCE, 1)
     if np.std(second[::stride] - unit * first[::stride]) > 2 * _MOST_NOISES * noise:
         return False
-    return noise > _LEAST_NOISE_SHARE * np.ptp(second) and float((second - unit * first).std()) < _MOST_NOISES * noise
+    lively = noise > _LEAST_NOISE_SHARE * float(np.ptp(second))
+    return lively and float((second - unit * first).std()) < _MOST_NOISES * noise

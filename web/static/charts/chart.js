@@ -13,6 +13,7 @@ addEventListener("themed", () => shown.forEach((repaint) => repaint()));
 /**
  * A scene is {x, y, right, xLabel, yLabel, rightLabel, paint(pen)}, where x, y and right are [low, high].
  * Leave out `right` for no second axis. With `wholeX` the x axis counts things.
+ * `xAxis` overrides uPlot's options for that axis.
  * `other` and `otherLabel` make an axis for another signal. `ticks` may hold, by axis, the range that is numbered.
  */
 export function createChart(label) {
@@ -69,7 +70,7 @@ export function createChart(label) {
 
 function options(scene, width, height) {
   const scale = (key) => ({ time: false, range: () => scene()[key] ?? [0, 1] });
-  const { xLabel, yLabel, right, rightLabel, other, otherLabel, wholeX } = scene();
+  const { xLabel, yLabel, right, rightLabel, other, otherLabel, wholeX, xAxis } = scene();
   const numbered = (key) => ({
     filter(_, ticks) {
       const [low, high] = scene().ticks?.[key] ?? [-Infinity, Infinity];
@@ -87,7 +88,7 @@ function options(scene, width, height) {
     scales: { x: scale("x"), y: scale("y"), right: scale("right"), other: scale("other") },
     series: [{}, ...["y", "right", "other"].map((key) => ({ scale: key, paths: () => null, points: { show: false } }))],
     axes: [
-      { ...axis(xLabel), size: 22, space: 60, ...(wholeX && { incrs: WHOLE_STEPS }) },
+      { ...axis(xLabel), size: 22, space: 60, ...(wholeX && { incrs: WHOLE_STEPS }), ...xAxis },
       { ...axis(yLabel), ...numbered("y") },
       ...(other ? [{ ...axis(otherLabel, OTHER_INK), scale: "other", ...beside, ...numbered("other") }] : []),
       ...(right ? [{ ...axis(rightLabel, "oven"), scale: "right", ...beside }] : []),

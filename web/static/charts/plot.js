@@ -21,6 +21,7 @@ export function plotCard(plot, inkOf = () => null) {
     ),
     wholeX: counted.length > 0 && counted.every((x) => Number.isInteger(x) && Math.abs(x) < 1000),
     xLabel: plot.x_label,
+    xAxis: plot.xAxis,
     paint(pen) {
       for (const series of plot.series.filter(({ style }) => style !== "points")) {
         pen.line(series.x, series.y, ink(series), { dashed: series.style === "dashed" });

@@ -14,7 +14,8 @@ import { button, empty, heading, perform, segments } from "../../ui/widgets.js";
  */
 
 const SPANS = [100, 500, 2000];
-const [MINUTE_MS, HOUR_MS] = [60000, 3600000];
+const MINUTE_MS = 60000;
+const STEPS_MIN = [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, ...[1, 2, 7, 14, 28, 91, 364, 3640].map((n) => n * 1440)];
 
 /** @param {{id: number, signal: AbortSignal}} page */
 export async function show({ id, signal }) {
@@ -63,19 +64,27 @@ export async function show({ id, signal }) {
  * @param {Point[]} points
  */
 function chartOf({ label, unit, values }, points) {
-  const last = points[points.length - 1].injected_at;
-  const unitMs = Date.parse(last) - Date.parse(points[0].injected_at) > 3 * HOUR_MS ? HOUR_MS : MINUTE_MS;
-  const time = moment(last);
+  // Minutes from the last point's midnight, so that the ticks fall on round times.
+  const midnight = new Date(points[points.length - 1].injected_at).setHours(0, 0, 0, 0);
+  const stamp = (/** @type {number} */ minutes) => moment(new Date(midnight + minutes * MINUTE_MS).toISOString());
+  const days = [...new Set([points[0], points[points.length - 1]].map((each) => moment(each.injected_at).slice(0, 10)))];
+  const xAxis = {
+    incrs: STEPS_MIN,
+    space: days.length > 1 ? 100 : 60,
+    values: (/** @type {unknown} */ _, /** @type {number[]} */ ticks) =>
+      ticks.map((tick) => stamp(tick).slice(days.length > 1 ? "yyyy-".length : "yyyy-mm-dd ".length)),
+  };
   const known = points.flatMap(({ injected_at: at, passed }, index) => {
     const value = values[index];
-    return value === null ? [] : [{ x: (Date.parse(at) - Date.parse(last)) / unitMs, value, passed }];
+    return value === null ? [] : [{ x: (Date.parse(at) - midnight) / MINUTE_MS, value, passed }];
   });
   /** @type {(name: string, style: string, some: typeof known) => object} */
   const series = (name, style, some) => ({ label: name, style, x: some.map((p) => p.x), y: some.map((p) => p.value) });
   const failed = known.filter(({ passed }) => !passed);
   const plot = {
     title: label,
-    x_label: unitMs === HOUR_MS ? t("Hours from {time}", { time }) : t("Minutes from {time}", { time }),
+    x_label: days.join(" – "),
+    xAxis,
     y_label: t("Latest: {value} {unit}", { value: significant(values.at(-1)), unit }),
     series: [
       series(label, "line", known),

@@ -35,7 +35,7 @@ ROWS = [{"name": "A 95", "sample_g": 7.012}, {"name": "007", "sample_g": 6.5}]
         "ردیف\tنام نمونه\tوزن نمونه (گرم)\n۱\tA 95\t۷٫۰۱۲\n۲\t007\t۶/۵",
         workbook(Empty=[], List=[["Name", "Sample mass, g"], ["A 95", 7.012], ["007", "6,5"]]),
     ],
-    ids=len,
+    ids=lambda data: type(data).__name__,
 )
 def test_a_list_is_read_however_it_is_headed_and_saved(data):
     assert parse_sample_list(data, Fields).rows == ROWS
@@ -94,7 +94,7 @@ def test_what_is_left_out_or_guessed_is_noted():
         ("A\n" * 501, "limit of 500"),
         (b"\x89PNG\0\0" + bytes(range(99)), "no list of samples"),
     ],
-    ids=len,
+    ids=lambda data: type(data).__name__,
 )
 def test_a_faulty_list_is_refused(data, said):
     with pytest.raises(InputError, match=f"^day.csv: .*{said}"):

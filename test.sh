@@ -3,4 +3,6 @@
 set -euo pipefail
 cd "$(dirname "$0")"
 tools/venv dev
-PATH=$PWD/.venv/bin:$PATH exec pytest --numprocesses auto --maxprocesses 4 -rs "$@"
+# One worker more than there are cores, since some tests wait for a process or for the disk.
+workers=$(($(getconf _NPROCESSORS_ONLN) + 1))
+PATH=$PWD/.venv/bin:$PATH exec pytest --numprocesses "$workers" --maxprocesses 4 --dist worksteal -rs "$@"

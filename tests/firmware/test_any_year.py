@@ -14,7 +14,8 @@ from firmware.files.traces import read_trace_file
 from tests.appliance import assay, sample
 from web.api import ROUTE_GROUPS
 
-NEEDS_A_QUERY = ("/control-chart", "/comparison")
+# These need a query, or a repeated line.
+NEEDS_MORE = ("/control-chart", "/comparison", "/batches/{batch_id}/trend")
 
 
 @pytest.mark.parametrize(("year", "zone"), [(1970, "EST5"), (2108, "UTC"), (2500, "UTC")])
@@ -36,7 +37,7 @@ def test_every_answer_is_given(lab, api, tmp_path, year, zone):
             patch.setattr(os, "stat", stat)
             assay(api, sample("A", 150))
             api.post("/results/1/approve", {"revision": 1})
-            answers = {path: api.get(re.sub(r"\{\w+\}", "1", path)) for path in paths if path not in NEEDS_A_QUERY}
+            answers = {path: api.get(re.sub(r"\{\w+\}", "1", path)) for path in paths if path not in NEEDS_MORE}
     finally:
         time.tzset()
     assert zipfile.ZipFile(io.BytesIO(answers["/support.zip"])).testzip() is None

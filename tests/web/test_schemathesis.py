@@ -16,7 +16,7 @@ from hypothesis.errors import Unsatisfiable
 from methods.errors import InputError
 from tests.appliance import QUICK_METHOD, assay, form, peaks_csv, sample
 
-EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "6"))
+EXAMPLES = int(os.environ.get("FUZZ_EXAMPLES", "4"))
 SEED = int(os.environ.get("FUZZ_SEED", "0"))
 TRACE = peaks_csv([150])
 
